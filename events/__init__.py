@@ -1,0 +1,1 @@
+"""Events and their sampler, sensitivity curves and Eq. 9. Needs no solver."""

@@ -1,0 +1,1 @@
+"""Many runs: policy comparison, Monte Carlo, the studies and the benchmarks."""

@@ -1,0 +1,1 @@
+"""What is believed about the future: trends, hourly series and technologies."""

@@ -1,0 +1,36 @@
+"""What is believed at one moment: the site, with each driver scaled year by year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from forecasts.site import Site
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    site: Site
+    # By (driver, year); 1 where it is not listed.
+    factors: Mapping[tuple[str, int], float] = field(default_factory=dict)
+
+    def factor(self, driver: str, year: int) -> float:
+        return self.factors.get((driver, year), 1.0)
+
+    def scaled(self, driver: str, factor: float, years: range) -> "Forecast":
+        changed = {(driver, year): self.factor(driver, year) * factor for year in years}
+        return Forecast(self.site, {**self.factors, **changed})
+
+    def level(self, driver: str, year: int) -> float:
+        """The driver's trend times its events. For demands and energy prices this scales the hourly series."""
+        site = self.site
+        subject, _, quantity = driver.rpartition(".")
+        if driver == "carbon_price":
+            trend = site.carbon_price_per_tonne.at(year)
+        elif subject == "demand" and quantity in site.demands:
+            trend = site.demands[quantity].trend.at(year)
+        elif quantity == "price":
+            trend = getattr(site, subject).price_trend.at(year)
+        elif quantity == "capex":
+            trend = site.technologies[subject].capex.at(year)
+        else:
+            trend = 1.0
+        return trend * self.factor(driver, year)

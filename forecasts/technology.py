@@ -1,0 +1,97 @@
+"""What a technology is: its prices, its reliability and its device."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from forecasts.hours import Hourly
+from forecasts.trends import ONE, Trend
+
+ELECTRICITY = "electricity"
+HEAT = "heat"
+GAS = "gas"
+# Balanced in kg, between capture, methanation and the store. No carrier of a case may take this name.
+CAPTURED_CO2 = "captured_co2"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Source:
+    """Gives at most size × profile × output of each carrier, in fixed ratio (A1-A6)."""
+
+    profile: Hourly
+    outputs: Mapping[str, Trend]
+    rated_on: str
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Converter:
+    """Turns one carrier into others in fixed ratio (A13-A17, A21-A25). Its size limits the rated output."""
+
+    input: str
+    outputs: Mapping[str, Trend]
+    rated_on: str
+    # Further inputs for each kWh of the rated output, such as methanation's CO2 and electricity.
+    auxiliary_inputs: Mapping[str, float] = field(default_factory=dict)
+    # Z of an extraction CHP: kWh of heat given up for one more kWh of electricity.
+    heat_per_power_lost: float | None = None
+    # Whether capture may treat the CO2 of its fuel.
+    capturable: bool = False
+    # A physical limit on the rated output's ratio, which no vintage or shock passes.
+    max_efficiency: float | None = None
+    # Multiplies every output ratio hour by hour, as for a COP that follows the weather. Above zero.
+    efficiency_profile: Hourly | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Storage:
+    """Holds a carrier within the day (A7-A12). Sized in kWh."""
+
+    carrier: str
+    efficiency: Trend = ONE
+    c_rate: float = 1.0
+    soc_min: float = 0.0
+    soc_max: float = 1.0
+    loss_per_hour: float = 0.0
+    # Eq. 6: kW lost for each kWh of size, however empty the store is.
+    standing_loss: Hourly | None = None
+    # ξ of Eq. 5: yearly growth of both losses.
+    insulation_ageing: float = 0.0
+    # Whether the capacity fades by Eq. 2-3.
+    battery_fade: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Capture:
+    """Takes CO2 from the flues of capturable converters (A18-A19). Sized in kg/h; variable O&M is per kg."""
+
+    electricity_kwh_per_kg: float
+    max_share: float = 0.9
+
+
+Device = Source | Converter | Storage | Capture
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Technology:
+    """A candidate for the fleet. `capex` and `fixed_om` are per unit of size."""
+
+    name: str
+    device: Device
+    unit_size: float
+    max_units: int
+    capex: Trend
+    lifetime: int
+    label: str = ""
+    size_unit: str = "kW"
+    min_units: int = 0
+    install_cost: float = 0.0
+    fixed_om: float = 0.0
+    # Yearly fixed O&M as a share of the price paid, on top of `fixed_om`.
+    fixed_om_share: float = 0.0
+    variable_om: float = 0.0
+    degradation: float = 0.0
+    forced_outage: float = 0.0
+    wear_exponent: float = 5.0
+    # Outages scale the capacity by 1 - q and add no states.
+    derate: bool = False
+    # None takes the case's own RTR.
+    rtr: float | None = None

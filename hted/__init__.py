@@ -1,0 +1,1 @@
+"""Plan a community's energy system, and know when to plan again."""

@@ -1,0 +1,1 @@
+"""One stage: the daily LP, outage states, state similarity and the L-shaped method."""

@@ -1,0 +1,1 @@
+"""One run: the clock and its processes, the policies, the monitor and the ledger."""

@@ -1,0 +1,32 @@
+"""Everything that one run needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from events.event import Event
+from events.uncertainty import Uncertainty
+from forecasts.site import Site
+from planner.settings import Finance, Planning
+
+DEFAULT_REPAIR_DAYS = 2.0
+
+
+@dataclass(frozen=True)
+class ExistingPlant:
+    technology: str
+    units: int
+    installed: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Project:
+    """A validated case with its files read. It can be pickled, and refers to no file."""
+
+    site: Site
+    finance: Finance = field(default_factory=Finance)
+    planning: Planning = field(default_factory=Planning)
+    existing: tuple[ExistingPlant, ...] = ()
+    events: tuple[Event, ...] = ()
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
+    # Mean days to repair, by technology name or "grid"; used only where failures are sampled.
+    repair_days: Mapping[str, float] = field(default_factory=dict)
