@@ -1,0 +1,91 @@
+"""What a reader hands back: hourly values, and a record of how the file was understood."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from forecasts.hours import Hourly, Integers
+from forecasts.readers.model_year import weekdays_from
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A stretch without readings that was filled. `start` is in the site's standard time."""
+
+    start: str
+    hours: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    file: str
+    column: str
+    rows: int
+    step_minutes: int
+    unit: str
+    # "case", "header", "file" (elsewhere in it), "format" or "default".
+    unit_source: str
+    # How the stamps were brought to standard time, in words.
+    zone: str
+    format: str = "table"
+    sheet: str | None = None
+    scale: float = 1.0
+    # "start" or "end" of the interval, "instant", or "none" for a file without stamps.
+    stamps: str = "start"
+    # ISO date on which the twelve months begin; None for a typical year and for undated rows.
+    first_date: str | None = None
+    # The year in which most of those months lie.
+    calendar_year: int | None = None
+    gaps: tuple[Gap, ...] = ()
+    # Choices that need no action, such as a dropped 29 February.
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def filled_hours(self) -> float:
+        return sum(gap.hours for gap in self.gaps)
+
+    def weekdays(self) -> Integers | None:
+        """The weekday (Monday 0) that each day from 1 January had in the data; None where they carry no real dates."""
+        return weekdays_from(date.fromisoformat(self.first_date)) if self.first_date else None
+
+    def describe(self) -> str:
+        sheet = f", sheet {self.sheet!r}" if self.sheet else ""
+        source = {"default": "assumed", "case": "as given"}.get(self.unit_source, f"from the {self.unit_source}")
+        parts = [
+            f"{self.rows:,} rows of {self.step_minutes} min" + (f" from {self.first_date}" if self.first_date else ""),
+            *(["stamps mark the end of each interval"] if self.stamps == "end" else []),
+            f"{self.unit} ({source})" if self.unit else "plain numbers",
+            *([f"times {self.scale:g}"] if self.scale != 1 else []),
+            self.zone,
+            f"{self.filled_hours:g} h filled in {len(self.gaps)} gap{'s' * (len(self.gaps) > 1)}"
+            if self.gaps
+            else "no gaps",
+            *self.notes,
+        ]
+        kind = "" if self.format == "table" else f" ({self.format})"
+        return f"{self.file}{kind}{sheet}, {self.column}: {'; '.join(parts)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    values: Hourly
+    reading: Reading
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Weather:
+    """Irradiance in W/m², temperature in °C, wind in m/s; None where the file has none."""
+
+    reading: Reading
+    ghi: Hourly | None = None
+    dni: Hourly | None = None
+    dhi: Hourly | None = None
+    temperature: Hourly | None = None
+    wind_speed: Hourly | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    wind_height_m: float = 10.0
+    # Of the standard time that the hours are in.
+    utc_offset_hours: float | None = None
+    # The moment within each hour that its irradiance stands for.
+    sun_minute: float = 30.0
