@@ -1,0 +1,165 @@
+"""Warnings about a case that is legal, but probably not what its author meant."""
+
+from collections.abc import Iterator
+
+from forecasts.catalogue import Entry
+from forecasts.site import DEFAULT_LOST_LOAD_COST, Site
+from forecasts.technology import CAPTURED_CO2, ELECTRICITY, GAS, HEAT, Capture, Converter, Source, Storage, Technology
+from forecasts.trends import Trend
+from hted.case.findings import Findings, Key, did_you_mean
+from hted.case.schema.case import CaseKeys
+from hted.case.schema.technology import TechnologyKeys
+from hted.case.technologies import catalogue_entry
+
+_DOLLARS = ("USD", "$", "US$")
+# Near enough to the dollar for the catalogue's prices to be a first guess.
+_NEAR_DOLLARS = ("EUR", "€", "GBP", "£", "CHF")
+_HIGHEST_LIKELY_GROWTH = 0.25
+_HIGHEST_LIKELY_COP = 15.0
+
+
+def advise(keys: CaseKeys, site: Site, findings: Findings) -> None:
+    _carriers(site, findings)
+    _carbon(site, findings)
+    _prices(site, findings)
+    for place, trend in _trends(site):
+        if abs(trend.growth) > _HIGHEST_LIKELY_GROWTH:
+            written = f"{trend.growth:g} % is written {trend.growth / 100:g}"
+            findings.warn(place, f"changes by {100 * trend.growth:g} % every year. If that is not meant, {written}.")
+    at_catalogue_prices = []
+    for name, technology in site.technologies.items():
+        own = keys.technologies[name]
+        _ratios(technology, findings)
+        if entry := catalogue_entry(name, own):
+            _default_sizes(technology, own, entry, site, findings)
+            at_catalogue_prices += [name] * (own.capex is None)
+    if at_catalogue_prices and keys.currency.upper() not in _DOLLARS + _NEAR_DOLLARS:
+        findings.warn(
+            ("currency",),
+            f"nothing is converted, and the catalogue's US dollars are taken as {keys.currency} for "
+            f"{', '.join(at_catalogue_prices)}. Give their capex, install_cost and O&M, and each lost_load_cost.",
+        )
+
+
+def _carriers(site: Site, findings: Findings) -> None:
+    """A carrier with only one end is most often misspelt."""
+    givers: dict[str, Key] = {}
+    takers: dict[str, Key] = {carrier: ("demand", carrier) for carrier in site.demands}
+    stores: dict[str, Key] = {}
+    for name, technology in site.technologies.items():
+        place: Key = ("technologies", name)
+        device = technology.device
+        if isinstance(device, Source | Converter):
+            givers = dict.fromkeys(device.outputs, place) | givers
+        if isinstance(device, Converter):
+            takers = dict.fromkeys([device.input, *device.auxiliary_inputs], place) | takers
+        elif isinstance(device, Capture):
+            givers.setdefault(CAPTURED_CO2, place)
+            takers.setdefault(ELECTRICITY, place)
+        elif isinstance(device, Storage):
+            stores.setdefault(device.carrier, place)
+    supplied = {*givers, *[ELECTRICITY] * bool(site.grid), *[GAS] * bool(site.gas)}
+    taken = {*takers, CAPTURED_CO2, *[ELECTRICITY] * bool(site.grid and site.grid.export_limit_kw)}
+    sources = {ELECTRICITY: "a `grid`", GAS: "a `gas` section", CAPTURED_CO2: "carbon_capture"}
+    for carrier, place in (stores | takers).items():
+        if carrier not in supplied:
+            effect = "all of this demand is shed" if place[0] == "demand" else "it cannot run"
+            remedy = f"Add {sources.get(carrier, 'a technology that does')}.{_misspelt(carrier, supplied)}"
+            findings.warn(place, f"nothing supplies {carrier}, so {effect}. {remedy}")
+    for carrier, place in givers.items():
+        if carrier not in taken:
+            effect = "its heat is dumped" if carrier == HEAT else "it cannot run"
+            findings.warn(place, f"nothing takes {carrier}, so {effect}. Add a demand.{_misspelt(carrier, taken)}")
+
+
+def _misspelt(carrier: str, others: set[str]) -> str:
+    hint = did_you_mean(carrier, sorted((others | DEFAULT_LOST_LOAD_COST.keys()) - {carrier}))
+    return f" {hint}" if hint.startswith("Did") else ""
+
+
+def _carbon(site: Site, findings: Findings) -> None:
+    if any(site.carbon_price_per_tonne.values) or site.co2_cap_tonnes:
+        for name, connection in (("grid", site.grid), ("gas", site.gas)):
+            if connection and not any(connection.co2_kg_per_kwh.values):
+                effect = f"is 0, so the carbon price or cap does not touch the {name}"
+                findings.warn((name, "co2_kg_per_kwh"), f"{effect}. Give the factor if it has emissions.")
+    burns_gas = any(getattr(technology.device, "capturable", False) for technology in site.technologies.values())
+    for name, technology in site.technologies.items():
+        if isinstance(technology.device, Capture) and not (
+            burns_gas and site.gas and any(site.gas.co2_kg_per_kwh.values)
+        ):
+            remedy = "It needs gas.co2_kg_per_kwh, and a chp, a gas_turbine or another `capturable` converter."
+            findings.warn(("technologies", name), f"has no CO2 to capture. {remedy}")
+
+
+def _prices(site: Site, findings: Findings) -> None:
+    """Catches prices in cents or per MWh, and currencies in which the default lost load is cheap."""
+    for carrier, demand in site.demands.items():
+        direct = site.grid if carrier == ELECTRICITY else site.gas if carrier == GAS else None
+        means = [float(one.import_price.mean()) for one in ([direct] if direct else [site.grid, site.gas]) if one]
+        if means and min(means) > demand.lost_load_cost:
+            findings.warn(
+                ("demand", carrier, "lost_load_cost"),
+                f"is {demand.lost_load_cost:g} a kWh, less than the {min(means):g} that energy costs on average, so "
+                "the plan may shed this demand. Check that prices are per kWh, and not in cents; or raise it.",
+            )
+
+
+def _trends(site: Site) -> Iterator[tuple[Key, Trend]]:
+    yield ("carbon_price_per_tonne",), site.carbon_price_per_tonne
+    for carrier, demand in site.demands.items():
+        yield ("demand", carrier, "trend"), demand.trend
+    for name, connection in (("grid", site.grid), ("gas", site.gas)):
+        if connection:
+            yield (name, "price_trend"), connection.price_trend
+            yield (name, "co2_kg_per_kwh"), connection.co2_kg_per_kwh
+    for name, technology in site.technologies.items():
+        yield ("technologies", name, "capex"), technology.capex
+
+
+def _ratios(technology: Technology, findings: Findings) -> None:
+    if isinstance(device := technology.device, Converter):
+        for carrier, ratio in device.outputs.items():
+            if carrier in DEFAULT_LOST_LOAD_COST and (highest := max(ratio.values)) > _HIGHEST_LIKELY_COP:
+                message = (
+                    f"gives {highest:g} kWh for each kWh taken. If {highest:g} % is meant, write {highest / 100:g}."
+                )
+                findings.warn(("technologies", technology.name, "outputs", carrier), message)
+
+
+def _default_sizes(technology: Technology, own: TechnologyKeys, entry: Entry, site: Site, findings: Findings) -> None:
+    """The catalogue's unit sizes and install costs suit a community of a few MW."""
+    place, start = ("technologies", technology.name), site.years.start
+    peak_kw = max(
+        (float(demand.power_kw.max()) * demand.trend.at(start) for demand in site.demands.values()), default=0
+    )
+    if not peak_kw:
+        return
+    unit_kw = technology.unit_size * _kw_per_size(technology, start)
+    size = f"{technology.unit_size:g} {technology.size_unit}"
+    peak = (
+        f"the site's highest demand is {peak_kw:,.0f} kW"
+        if peak_kw >= 100
+        else f"the site's highest demand is {peak_kw:.3g} kW"
+    )
+    if own.unit_size is None and unit_kw > 1.5 * peak_kw:
+        findings.warn((*place, "unit_size"), f"the catalogue's unit is {size}, but {peak}. Give a smaller unit_size.")
+    if own.max_units is None and technology.max_units * unit_kw < 0.02 * peak_kw:
+        message = (
+            f"the catalogue allows {technology.max_units} units of {size}, but {peak}. Give unit_size and max_units."
+        )
+        findings.warn((*place, "max_units"), message)
+    plant_price = technology.capex.at(start) * min(peak_kw, technology.max_units * unit_kw)
+    if own.install_cost is None and entry.technology.install_cost > 0.25 * plant_price:
+        findings.warn(
+            (*place, "install_cost"),
+            f"the catalogue's {technology.install_cost:,.0f} is for plant of community size, and may rule it out here, "
+            f"where the plant itself costs about {plant_price:,.0f}. Give your own install_cost.",
+        )
+
+
+def _kw_per_size(technology: Technology, year: int) -> float:
+    device = technology.device
+    if isinstance(device, Source):
+        return device.outputs[device.rated_on].at(year)
+    return device.c_rate if isinstance(device, Storage) else 1.0

@@ -1,0 +1,62 @@
+"""Hands the files and dated series of a case to the readers."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Literal
+
+from forecasts.errors import InputError, Problem
+from forecasts.readers import (
+    Quantity,
+    Series,
+    SeriesFile,
+    Weather,
+    WeatherFile,
+    example_weather_path,
+    read_series,
+    read_weather,
+)
+from hted.case.schema.files import SeriesFileKeys, TableKeys, WeatherKeys
+
+DEFAULT_UNIT: dict[Quantity, str | None] = {"demand": "kW", "price": "/kWh", "profile": None, "co2": "kg/kWh"}
+
+
+def series_from_file(keys: SeriesFileKeys, quantity: Quantity, folder: Path, place: str, zone: str | None) -> Series:
+    return read_series(SeriesFile(**_options(keys, folder)), quantity, place=place, timezone=zone)
+
+
+def weather_from_file(keys: WeatherKeys | Literal["example"], folder: Path, zone: str | None) -> Weather:
+    file = (
+        WeatherFile(**_options(keys, folder)) if isinstance(keys, WeatherKeys) else WeatherFile(example_weather_path())
+    )
+    return read_weather(file, place="weather", timezone=zone)
+
+
+def series_from_pandas(values: Any, quantity: Quantity, place: str, zone: str | None) -> Series:
+    """Goes through a file, so that one calendar rule holds for both."""
+    name = "the pandas Series"
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "series.csv")
+        values.astype(float).rename("value").to_csv(path, index_label="time")
+        file = SeriesFile(path, column="value", unit=DEFAULT_UNIT[quantity], decimal=".", delimiter=",")
+        try:
+            series = read_series(file, quantity, place=place, timezone=zone)
+        except InputError as error:
+
+            def renamed(text: str) -> str:
+                return text.replace(str(path), name).replace(path.name, name)
+
+            advice = "For a Series in memory, do that in pandas."
+            problems = (Problem(renamed(one.place), f"{renamed(one.message)} {advice}") for one in error.problems)
+            raise InputError(*problems) from None
+    warnings = tuple(warning.replace(path.name, name) for warning in series.reading.warnings)
+    return Series(series.values, replace(series.reading, file=name, warnings=warnings))
+
+
+def _options(keys: TableKeys, folder: Path) -> dict[str, Any]:
+    options = dict(keys)
+    written = os.path.expanduser(options.pop("file"))
+    # A case typed on Windows works elsewhere too.
+    path = folder / written if os.path.exists(folder / written) else folder / written.replace("\\", "/")
+    return {"path": path, **options}

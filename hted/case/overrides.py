@@ -1,0 +1,72 @@
+"""Changes to a case by dotted key, as given to --set."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from forecasts.errors import InputError
+from hted.case.document import plain_values
+from hted.case.findings import Findings, Key, did_you_mean, dotted
+from hted.case.yaml_text import parse_yaml
+
+Overrides = Mapping[str, object] | Sequence[str]
+
+
+def apply_overrides(values: dict[str, Any], overrides: Overrides, findings: Findings) -> None:
+    """A value of None (null) removes its key. One past a list's last index appends."""
+    if isinstance(overrides, Mapping):
+        for path, value in overrides.items():
+            _set(values, str(path), plain_values(value, (str(path),)), findings)
+        return
+    for text in [overrides] if isinstance(overrides, str) else overrides:
+        path, _, value_text = text.partition("=")
+        if not value_text.strip():
+            findings.refuse((f"--set {text}",), "has no value. Write key.path=value, as in horizon.years=10.")
+            continue
+        own_findings = Findings()
+        try:
+            value = parse_yaml(value_text, "the value", own_findings)
+            own_findings.raise_mistakes()
+        except InputError as error:
+            findings.refuse((f"--set {path}",), str(error))
+        else:
+            _set(values, path, plain_values(value), findings)
+
+
+def _set(values: dict[str, Any], path: str, value: object, findings: Findings) -> None:
+    names = [name.strip() for name in path.replace("[", ".").replace("]", "").split(".")]
+    place = (f"--set {path}",)
+    if not all(names):
+        return findings.refuse(place, "is not a key. Join the names with single dots, as in horizon.years.")
+    holder: Any = values
+    key: Key = ()
+    for depth, name in enumerate(names, start=1):
+        step: str | int = name
+        if isinstance(holder, list):
+            if not (name.isdecimal() and len(name) < 9 and int(name) <= len(holder)):
+                count = f"{dotted(key)} is a list of {len(holder)}"
+                return findings.refuse(place, f"{count}. Give an index from 0; {len(holder)} adds an item.")
+            step = int(name)
+            if step == len(holder):
+                holder.append(None)
+        elif not isinstance(holder, dict):
+            return findings.refuse(place, f"{dotted(key)} is a single value with no keys. Set it as a whole.")
+        elif name not in holder:
+            if value is None and key in (("technologies",), ("demand",)) and depth == len(names):
+                return findings.refuse(place, f"is not in the case, so cannot be removed. {did_you_mean(name, holder)}")
+            holder[name] = None
+            # The file has no line for it.
+            findings.line_by_key[*key, name] = 0
+        key = (*key, step)
+        if depth < len(names):
+            if holder[step] is None:
+                holder[step] = [] if names[depth] == "0" else {}
+            holder = holder[step]
+    if value is None and (isinstance(holder, list) or len(key) > 1):
+        del holder[step]
+    else:
+        holder[step] = value
+    is_shifted = value is None and isinstance(holder, list)
+    changed = key[:-1] if is_shifted else key
+    kept = {other: line for other, line in findings.line_by_key.items() if other[: len(changed)] != changed}
+    findings.line_by_key = kept | {changed: 0}
+    return None

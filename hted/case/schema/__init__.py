@@ -1,0 +1,1 @@
+"""Every key of a case, declared once with its unit, default and meaning."""

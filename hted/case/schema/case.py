@@ -1,0 +1,166 @@
+"""The top of a case, and its sections for money, planning, demand and connections."""
+
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import Discriminator, Field, Tag
+
+from forecasts.site import DEFAULT_LOST_LOAD_COST, Site
+from hted.case import limits
+from hted.case.schema.base import (
+    WHOLE,
+    Amount,
+    Limit,
+    Name,
+    Section,
+    Share,
+    ShareBelowOne,
+    Text,
+    Units,
+    Year,
+    key,
+)
+from hted.case.schema.files import WeatherSource, Zone
+from hted.case.schema.futures import EventKeys, UncertaintyKeys
+from hted.case.schema.series import Series, series_form
+from hted.case.schema.technology import RepairDays, TechnologyKeys
+from hted.case.schema.yearly import SignedYearly, Yearly, yearly_form
+from planner.settings import Finance, Planning
+
+_PRICE = "currency per kWh"
+_LOST_LOAD_DEFAULTS = ", ".join(f"{carrier} {cost:g}" for carrier, cost in DEFAULT_LOST_LOAD_COST.items())
+
+
+def _co2_form(value: Any) -> str:
+    is_yearly = yearly_form(value) and series_form(value) in ("<number>", None)
+    return "<yearly>" if is_yearly else "<hourly>"
+
+
+YearlyOrSeries: TypeAlias = Annotated[
+    Annotated[Yearly, Tag("<yearly>")] | Annotated[Series, Tag("<hourly>")], Discriminator(_co2_form)
+]
+Years = Annotated[int, Field(ge=1, le=limits.HORIZON_YEARS), WHOLE]
+
+
+class HorizonKeys(Section):
+    """The years to plan."""
+
+    start: Year = key("The first year.")
+    years: Years = key("How many years.", 30, unit="years")
+
+
+class FinanceKeys(Section):
+    """How money is counted."""
+
+    discount_rate: float = key(
+        "Real, if prices leave out inflation. Estimated.", Finance.discount_rate, unit="share a year", ge=-0.1, lt=1
+    )
+    salvage_rate: Share = key(
+        "What a unit fetches at the end of its life. Estimated.", Finance.salvage_rate, unit="share of price"
+    )
+    resale_fraction: Share = key(
+        "What a unit fetches when retired early. Estimated.", Finance.resale_fraction, unit="share of book value"
+    )
+
+
+class PlanningKeys(Section):
+    """When to plan again, and how carefully."""
+
+    interval: Years = key("The longest stage under MSP and HTED. From the paper.", Planning.interval, unit="years")
+    outage_order: Annotated[int, Field(ge=0, le=limits.OUTAGE_ORDER), WHOLE] = key(
+        "The k of N-k: how many units may be down at once.", Planning.outage_order
+    )
+    rtr: Amount = key(
+        "Replacement threshold ratio: a surcharge on early retirement that steers the plan and is never paid. "
+        "From the paper.",
+        Planning.rtr,
+        unit="share of a new unit's cost",
+    )
+    trigger_threshold: Limit = key(
+        "HTED plans again when that would save this much of the stage's remaining cost; `.inf` is never. Estimated.",
+        Planning.trigger_threshold,
+        unit="share",
+    )
+    replanning_cost: Amount = key("Paid at every stage but the first.", Planning.replanning_cost, unit="currency")
+    gap: ShareBelowOne = key("How far from optimal a stage may be; 0 is exact.", Planning.gap, unit="share")
+    monitor_days: Annotated[int, Field(ge=1, le=365), WHOLE] = key(
+        "Representative days on which HTED's monitor values a new plan.", Planning.monitor_days, unit="days"
+    )
+
+
+class DemandKeys(Section):
+    """The demand for one carrier. A carrier is any name that demands and technologies share."""
+
+    profile: Series = key("The demand in each hour.", unit="kW")
+    trend: Yearly = key("Multiplies the profile, year by year.", 1.0)
+    lost_load_cost: Amount | None = key(
+        "The cost of demand that is not served. The defaults are estimated.",
+        unit=_PRICE,
+        left_out=f"{_LOST_LOAD_DEFAULTS}; else needed",
+    )
+
+
+class GridKeys(Section):
+    """The electricity connection."""
+
+    import_price: Series = key("May be negative.", unit=_PRICE)
+    export_price: Series | None = key("Cut to the import price in hours where it is higher.", unit=_PRICE, left_out="0")
+    price_trend: Yearly = key("Multiplies both prices, year by year.", 1.0)
+    import_limit_kw: Limit | None = key("The most that can be bought.", unit="kW", left_out="no limit")
+    export_limit_kw: Limit = key("The most that can be sold.", 0.0, unit="kW")
+    co2_kg_per_kwh: YearlyOrSeries = key("Emissions of imports.", 0.0, unit="kg per kWh")
+    co2_trend: Yearly | None = key("Multiplies a constant or hourly `co2_kg_per_kwh`, year by year.", left_out="1")
+    export_co2_credit: bool = key("Whether exports count as negative emissions.", True)
+    forced_outage: ShareBelowOne = key("The chance that the connection is down on a day.", 0.0, unit="share")
+    repair_days: RepairDays = key("Mean time to repair, where failures are sampled. Estimated.", 1.0, unit="days")
+
+
+class GasKeys(Section):
+    """The gas connection. Gas is counted at its lower heating value."""
+
+    price: Series = key("May be negative.", unit=_PRICE)
+    price_trend: Yearly = key("Multiplies the price, year by year.", 1.0)
+    limit_kw: Limit | None = key("The most that can be bought.", unit="kW", left_out="no limit")
+    co2_kg_per_kwh: Yearly = key("Emissions of gas bought; natural gas has 0.198.", 0.0, unit="kg per kWh")
+
+
+class ExistingKeys(Section):
+    """Plant that stands at the start. It has the price and efficiency of the year in which it was installed."""
+
+    technology: Text = key("A name under `technologies`.")
+    units: Units = key("How many, each of that technology's `unit_size`.")
+    installed: Year = key("Its first year of service; the horizon's start at the latest.")
+
+
+class CaseKeys(Section):
+    """A case for hted."""
+
+    format: Literal[1] = key("The version of this file format.", 1)
+    name: Text | None = key("The title of reports.", left_out="the file's name")
+    currency: Text = key("A label; nothing is converted. The catalogue's prices are in US dollars.", "USD")
+    timezone: Zone | None = key(
+        "The site's zone, such as `Europe/Berlin` or `UTC+1`. Series are put in its standard time.",
+        left_out="each file's own",
+    )
+    horizon: HorizonKeys = key("The years to plan, as in `{start: 2026, years: 30}`.")
+    finance: FinanceKeys = key("How money is counted.", {}, validate_default=True)
+    planning: PlanningKeys = key("When to plan again.", {}, validate_default=True)
+    weather: WeatherSource | None = key(
+        "A year of weather, or `example` for that of Greensboro, North Carolina.", left_out="none"
+    )
+    demand: dict[Name, DemandKeys] = key("By carrier, as in `{electricity: {profile: 100}}`.", {})
+    grid: GridKeys | None = key("The electricity connection.", left_out="no connection")
+    gas: GasKeys | None = key("The gas connection.", left_out="no connection")
+    carbon_price_per_tonne: Yearly = key("Paid on net emissions.", 0.0, unit="currency per tonne")
+    co2_storage_cost_per_tonne: Amount = key(
+        "Paid on CO2 captured and stored. Estimated.", Site.co2_storage_cost_per_tonne, unit="currency per tonne"
+    )
+    co2_cap_tonnes: SignedYearly | None = key(
+        "The most expected net emissions in a year; may be 0 or negative.", unit="tonnes a year", left_out="no cap"
+    )
+    co2_cap_from: Year | None = key("The first year in which the cap holds.", left_out="the horizon's start")
+    technologies: dict[Name, TechnologyKeys] = key(
+        "The candidates, by name. No others are bought.", {}, max_length=limits.TECHNOLOGIES
+    )
+    existing: list[ExistingKeys] = key("Plant that stands at the start.", [])
+    events: list[EventKeys] = key("News that the planner learns of as the years pass.", [], max_length=limits.EVENTS)
+    uncertainty: UncertaintyKeys = key("The futures that Monte Carlo samples.", {}, validate_default=True)

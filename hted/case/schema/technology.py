@@ -1,0 +1,163 @@
+"""The keys of a technology. A key that is left out is the catalogue's, or neutral where a `kind` is given."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from hted.case import limits
+from hted.case.schema.base import WHOLE, Amount, Name, Positive, Section, Share, ShareBelowOne, Text, Units, key
+from hted.case.schema.series import Series
+from hted.case.schema.yearly import Yearly, YearlyEfficiency
+
+Kind = Literal["source", "converter", "storage", "capture"]
+NEEDED = "needed"
+DEFAULT_HUB_HEIGHT_M = 80.0
+DEFAULT_SUPPLY_C = 55.0
+RepairDays = Annotated[float, Field(gt=0, le=365)]
+
+
+class CommonKeys(Section):
+    kind: Kind | None = key("Defines the technology wholly in the case.", left_out="from the catalogue")
+    like: Text | None = key("The catalogue entry to start from.", left_out="its own name")
+    label: Text | None = key("Its name in reports.", left_out="its own name")
+    size_unit: Text | None = key("What its size is counted in; a label only.", left_out="kW, kWh or kg/h")
+    unit_size: Positive | None = key("The size of one unit.", unit="size", left_out=NEEDED)
+    min_units: Units | None = key("The fewest units in the fleet.", left_out="0")
+    max_units: Units | None = key("The most units in the fleet, existing ones included.", left_out=NEEDED)
+    capex: Yearly | None = key("Purchase price, by year of purchase.", unit="currency per size", left_out=NEEDED)
+    install_cost: Amount | None = key("Paid once in each stage that buys any unit.", unit="currency", left_out="0")
+    fixed_om: Amount | None = key(
+        "Fixed maintenance. Giving it drops the catalogue's `fixed_om_share`.",
+        unit="currency per size a year",
+        left_out="0",
+    )
+    fixed_om_share: Share | None = key(
+        "Fixed maintenance as a share of the price paid. Giving it drops the catalogue's `fixed_om`.",
+        unit="share a year",
+        left_out="0",
+    )
+    variable_om: Amount | None = key(
+        "Maintenance for each kWh of rated output or of discharge, or each kg captured.",
+        unit="currency per kWh",
+        left_out="0",
+    )
+    lifetime: Annotated[int, Field(ge=1, le=limits.LIFETIME_YEARS), WHOLE] | None = key(
+        "How long a unit serves.", unit="years", left_out=NEEDED
+    )
+    degradation: ShareBelowOne | None = key(
+        "Yearly loss of every output ratio, or of a store's capacity.", unit="share a year", left_out="0"
+    )
+    forced_outage: ShareBelowOne | None = key(
+        "The chance that a new unit is down on a day.", unit="share", left_out="0"
+    )
+    wear_exponent: Annotated[float, Field(ge=0, le=100)] | None = key(
+        "That chance is multiplied by 1 + (age / lifetime) to this power.", left_out="5"
+    )
+    outage: Literal["enumerate", "derate"] | None = key(
+        "`derate` scales the capacity by its availability in place of failing each unit; it suits many small modules.",
+        left_out="enumerate",
+    )
+    repair_days: RepairDays | None = key("Mean time to repair, where failures are sampled.", unit="days", left_out="2")
+    rtr: Amount | None = key("Its own replacement threshold ratio.", left_out="`planning.rtr`")
+
+
+class OutputKeys(Section):
+    outputs: dict[Name, Yearly] | None = key(
+        "By carrier and year of purchase: a source's kW for each unit of size and of profile, or a converter's kWh "
+        "for each kWh of input. On a catalogue entry, its own carriers are changed one by one, and naming a new "
+        "carrier replaces them all.",
+        left_out=NEEDED,
+        min_length=1,
+    )
+    rated_on: Name | None = key(
+        "The output that `variable_om` is paid on, and that a converter's size limits.", left_out="the only output"
+    )
+
+
+class SourceKeys(OutputKeys):
+    profile: Series | None = key(
+        "What each hour offers. For the catalogue's `pv` and `wind` it is the yield in kW per kW of peak power, and "
+        "for its other collectors the sun on their plane in kW/m². The catalogue's sources take it from `weather` "
+        "if it is left out.",
+        left_out=NEEDED,
+    )
+
+
+class SunKeys(Section):
+    tilt: Annotated[float, Field(ge=0, le=90)] | None = key(
+        "The collector's slope; 0 is flat.", unit="degrees", left_out="from the latitude"
+    )
+    azimuth: Annotated[float, Field(ge=0, le=360)] | None = key(
+        "Where it faces: 90 is east, 180 south, 270 west.", unit="degrees", left_out="the equator"
+    )
+
+
+class WindKeys(Section):
+    hub_height_m: Annotated[float, Field(ge=2, le=300)] | None = key(
+        "The turbine's height.", unit="m", left_out=f"{DEFAULT_HUB_HEIGHT_M:g} (estimated)"
+    )
+
+
+class ConverterKeys(OutputKeys):
+    input: Name | None = key("The carrier that it takes.", left_out=NEEDED)
+    auxiliary_inputs: dict[Name, Amount] | None = key(
+        "Further carriers taken for each kWh of rated output; `captured_co2` is in kg.",
+        unit="kWh per kWh",
+        left_out="none",
+    )
+    efficiency_profile: Series | None = key("Multiplies every output ratio, hour by hour.", left_out="1")
+    max_efficiency: Positive | None = key("A limit on the rated output's ratio that no event passes.", left_out="none")
+    heat_per_power_lost: Amount | None = key(
+        "Makes it an extraction CHP, which gives up this much heat for one more kWh of electricity. 0 fixes the ratio.",
+        unit="kWh per kWh",
+        left_out="0",
+    )
+    capturable: bool | None = key("Whether carbon capture may treat the CO2 of its gas.", left_out="false")
+
+
+class AirKeys(Section):
+    follows_weather: bool | None = key(
+        "Lets the COP follow the outdoor temperature. `outputs` is then the seasonal COP, weighted by the heat demand.",
+        left_out="false",
+    )
+    supply_temperature_c: Annotated[float, Field(ge=20, le=120)] | None = key(
+        "With `follows_weather`: how warm the water leaves. It shapes the COP's swing, not its seasonal value.",
+        unit="°C",
+        left_out=f"{DEFAULT_SUPPLY_C:g} (estimated)",
+    )
+
+
+class StorageKeys(Section):
+    carrier: Name | None = key("The carrier that it holds.", left_out=NEEDED)
+    efficiency: YearlyEfficiency | None = key("Of charging, and again of discharging.", unit="share", left_out="1")
+    c_rate: Positive | None = key("The most that it charges or discharges.", unit="kW per kWh", left_out="1")
+    soc_min: ShareBelowOne | None = key("The lowest state of charge.", unit="share", left_out="0")
+    soc_max: Share | None = key("The highest state of charge.", unit="share", left_out="1")
+    loss_per_hour: ShareBelowOne | None = key("Self-discharge of the usable level.", unit="share", left_out="0")
+    standing_loss: Series | None = key("Lost however empty it is (Eq. 6).", unit="kW per kWh of size", left_out="0")
+    insulation_ageing: Share | None = key("Yearly growth of both losses (Eq. 5).", unit="share a year", left_out="0")
+    battery_fade: bool | None = key("Whether its capacity fades with time and cycles (Eq. 2-3).", left_out="false")
+
+
+class CaptureKeys(Section):
+    electricity_kwh_per_kg: Amount | None = key("Electricity for the CO2 captured.", unit="kWh per kg", left_out=NEEDED)
+    max_share: Annotated[float, Field(gt=0, le=1)] | None = key(
+        "The most that it takes of the flue gas's CO2.", unit="share", left_out="0.9"
+    )
+
+
+class TechnologyKeys(CaptureKeys, StorageKeys, AirKeys, ConverterKeys, WindKeys, SunKeys, SourceKeys, CommonKeys):
+    """A candidate for the fleet: a catalogue entry with any key overridden, or one defined by its `kind`."""
+
+
+KEYS_BY_KIND: dict[str, type[Section]] = {
+    "source": SourceKeys,
+    "converter": ConverterKeys,
+    "storage": StorageKeys,
+    "capture": CaptureKeys,
+}
+KEYS_BY_WEATHER_ROLE: dict[str | None, type[Section]] = {
+    "sun": SunKeys,
+    "wind": WindKeys,
+    "air_heating": AirKeys,
+}

@@ -1,0 +1,104 @@
+"""Holds plain values against the schema, and keeps what is sound so that the later checks can run too."""
+
+from typing import Any
+
+from pydantic import ValidationError
+
+from hted.case import limits
+from hted.case.document import plain_values
+from hted.case.findings import Findings, Key, did_you_mean
+from hted.case.plain_words import error_key, in_plain_words
+from hted.case.schema.base import Unknown
+from hted.case.schema.case import CaseKeys
+
+# How many parts of a faulty key to take out, by section. Half a series or half an event would only mislead.
+_DEPTH = {"technologies": 3, "demand": 3, "grid": 2, "gas": 2, "finance": 2, "planning": 2, "existing": 2, "events": 2}
+# What stands in for a faulty value without which its section could not be checked any further.
+_STAND_INS: dict[str | int, Any] = {"horizon": {"start": 2026}, "profile": 0, "import_price": 0, "price": 0}
+
+
+def validated(values: dict[str, Any], findings: Findings) -> CaseKeys:
+    """Faulty values are refused, set aside in the findings, and missing from the result."""
+    _refuse_other_formats(values, findings)
+    values = plain_values(values)
+    is_first_round = True
+    while True:
+        try:
+            return CaseKeys.model_validate(values)
+        except ValidationError as failure:
+            errors = failure.errors(include_url=False)
+        if is_first_round:
+            _report(errors, findings)
+        is_first_round = False
+        changes = [_take_out(values, key, findings) for key in dict.fromkeys(map(_part_at_fault, errors))]
+        if not any(changes):
+            findings.raise_mistakes()
+
+
+def _refuse_other_formats(values: dict[str, Any], findings: Findings) -> None:
+    """The keys of another format would all look like mistakes."""
+    version = values.get("format")
+    if version is None or (type(version) is int and version == limits.FORMAT):
+        return
+    if isinstance(version, int | float) and version > limits.FORMAT:
+        message = f"{version} is newer than this hted, which reads format {limits.FORMAT}. Upgrade hted."
+        findings.refuse(("format",), message)
+        findings.raise_mistakes()
+    findings.refuse(("format",), f"is not known. Write format: {limits.FORMAT}.")
+    del values["format"]
+
+
+def _report(errors: list[Any], findings: Findings) -> None:
+    # A misspelt key is one mistake, though the key that was meant is missing too.
+    meant = {key for error in errors if (key := _meant_key(error))}
+    bad_names = {error_key(error) for error in errors if error["loc"][-1:] == ("[key]",)}
+    for error in errors:
+        key = error_key(error)
+        is_echo = key in meant if error["type"] == "missing" else key in bad_names and error["input"] is None
+        if not is_echo:
+            findings.refuse(key, in_plain_words(error))
+    for key in meant:
+        findings.set_aside(key)
+
+
+def _meant_key(error: Any) -> Key | None:
+    if not isinstance(error["input"], Unknown):
+        return None
+    *around, name = error_key(error)
+    known = error["input"].section.fields_by_key()
+    hint = did_you_mean(name, known)
+    return next(((*around, other) for other in known if hint == f"Did you mean {other}?"), None)
+
+
+def _part_at_fault(error: Any) -> Key:
+    key = error_key(error)
+    return key[: _DEPTH.get(str(key[0]), 1)]
+
+
+def _take_out(values: dict[str, Any], key: Key, findings: Findings) -> bool:
+    """Whether that changed anything."""
+    findings.set_aside(key)
+    holder: Any = values
+    for part in key[:-1]:
+        if not isinstance(holder, dict) or part not in holder:
+            return True  # Its section is gone already.
+        if holder[part] is None:
+            holder[part] = {}
+        holder = holder[part]
+    last = key[-1]
+    if isinstance(holder, list):
+        # A stand-in keeps the later items at their indices.
+        stand_in = {"technology": "", "units": 0, "installed": limits.FIRST_YEAR}
+        holder[int(last)] = stand_in if key[0] == "existing" else {"year": limits.LAST_YEAR, "driver": "", "factor": 1}
+    elif _is_needed(key):
+        holder[last] = _STAND_INS[last]
+    elif last in holder:
+        del holder[last]
+    else:
+        return False
+    return True
+
+
+def _is_needed(key: Key) -> bool:
+    is_profile = len(key) == 3 and key[0] == "demand" and key[2] == "profile"
+    return is_profile or key in (("horizon",), ("grid", "import_price"), ("gas", "price"))
