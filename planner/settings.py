@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Method = Literal["ss", "benders", "extensive"]
+Master = Literal["compiled", "pyomo"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,6 +12,9 @@ class Finance:
     discount_rate: float = 0.06
     salvage_rate: float = 0.05
     resale_fraction: float = 0.5
+
+    def discount(self, years_from_start: int) -> float:
+        return (1 + self.discount_rate) ** -years_from_start
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,4 +34,5 @@ class Solving:
     # None is all 365.
     days: int | None = None
     method: Method = "ss"
+    master: Master = "compiled"
     jobs: int = 1

@@ -1,0 +1,127 @@
+"""The days on which a year is solved: all distinct ones, or a few that stand for the rest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecasts.hours import DAYS_PER_YEAR, HOURS_PER_DAY, HOURS_PER_YEAR, Floats, Hourly, Integers
+from forecasts.site import Site
+from forecasts.technology import Converter, Source, Storage
+
+FLAT = "flat"
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    # Every hourly series of the site, as [day, series, hour].
+    values: Floats
+    series_index: Mapping[str, int]
+    # For each day of the calendar, the day here that stands for it.
+    stand_in: Integers
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def weights(self) -> Floats:
+        return np.bincount(self.stand_in, minlength=len(self)).astype(float)
+
+    def series(self, name: str) -> Floats:
+        return self.values[:, self.series_index[name]]
+
+    def yearly_total(self, name: str) -> float:
+        return float(self.weights @ self.series(name).sum(axis=1))
+
+
+def hourly_series(site: Site) -> dict[str, Hourly]:
+    """Every series that the daily LP reads, by the name that its flows use."""
+    series: dict[str, Hourly | None] = {FLAT: np.ones(HOURS_PER_YEAR)}
+    series |= {f"demand.{carrier}": demand.power_kw for carrier, demand in site.demands.items()}
+    for name, connection in (("grid", site.grid), ("gas", site.gas)):
+        if connection:
+            series[f"{name}.import_price"] = connection.import_price
+            series[f"{name}.export_price"] = connection.export_price
+            series[f"{name}.co2"] = connection.co2_profile
+    for name, technology in site.technologies.items():
+        match technology.device:
+            case Source(profile=profile):
+                series[f"profile.{name}"] = profile
+            case Converter(efficiency_profile=profile) if profile is not None:
+                series[f"intake.{name}"] = 1 / profile
+            case Storage(standing_loss=loss):
+                series[f"standing_loss.{name}"] = loss
+    return {name: values for name, values in series.items() if values is not None}
+
+
+def select_days(site: Site, count: int | None = None) -> Days:
+    """At most `count` days (None: no limit). Identical days are always solved once."""
+    series = hourly_series(site)
+    names = list(series)
+    year = np.stack([values.reshape(DAYS_PER_YEAR, HOURS_PER_DAY) for values in series.values()], axis=1).astype(float)
+    first_seen: dict[bytes, int] = {}
+    first_twin = [first_seen.setdefault(values.tobytes(), day) for day, values in enumerate(year)]
+    chosen, stand_in = np.unique(first_twin, return_inverse=True)
+    values = year[chosen]
+    if count is not None and count < len(chosen):
+        peak_days = _peak_days(year, names)[: count - 1]
+        chosen, stand_in = np.unique(_stand_ins(year, peak_days, count), return_inverse=True)
+        values = _with_yearly_totals(year, names, chosen, np.bincount(stand_in), np.isin(chosen, peak_days))
+    return Days(np.ascontiguousarray(values), {name: index for index, name in enumerate(names)}, stand_in)
+
+
+def _peak_days(year: Floats, names: list[str]) -> list[int]:
+    """The day of each demand's highest hour, the largest demand first."""
+    peaks_kw = [year[:, index].max(axis=1) for index, name in enumerate(names) if name.startswith("demand.")]
+    varying = sorted((peak for peak in peaks_kw if np.ptp(peak) > 0), key=lambda peak: -peak.max())
+    return list(dict.fromkeys(int(peak.argmax()) for peak in varying))
+
+
+def _stand_ins(year: Floats, peak_days: list[int], count: int) -> Integers:
+    """A peak day stands for itself; each Ward cluster of the others is stood for by its most central day."""
+    from scipy.cluster.hierarchy import cut_tree, ward
+
+    spread = np.ptp(year, axis=(0, 2), keepdims=True)
+    # Collectors share one irradiance, which must not count once for each.
+    features = np.unique((year / np.where(spread > 0, spread, 1)).round(12), axis=1).reshape(DAYS_PER_YEAR, -1)
+    stand_in = np.arange(DAYS_PER_YEAR)
+    ordinary = np.setdiff1d(stand_in, peak_days)
+    cluster_of = cut_tree(ward(features[ordinary]), n_clusters=count - len(peak_days)).ravel()
+    for cluster in np.unique(cluster_of):
+        members = ordinary[cluster_of == cluster]
+        distance = ((features[members] - features[members].mean(axis=0)) ** 2).sum(axis=1)
+        stand_in[members] = members[distance.argmin()]
+    return stand_in
+
+
+def _with_yearly_totals(
+    year: Floats, names: list[str], chosen: Integers, weights: Integers, is_peak: np.ndarray
+) -> Floats:
+    values = year[chosen]
+    for index in range(len(names)):
+        whole = year[:, index]
+        total = whole.sum() - values[is_peak, index].sum()
+        values[~is_peak, index] = _fit_total(
+            values[~is_peak, index], weights[~is_peak], total, whole.min(), whole.max()
+        )
+    if "grid.export_price" in names:
+        sell, buy = names.index("grid.export_price"), names.index("grid.import_price")
+        values[:, sell] = np.minimum(values[:, sell], values[:, buy])
+    return values
+
+
+def _fit_total(days: Floats, weights: Integers, total: float, lowest: float, highest: float) -> Floats:
+    """Stretch the days to the total, within the range that the real year spans."""
+    above = days - lowest
+    span, wanted = highest - lowest, total - lowest * HOURS_PER_DAY * weights.sum()
+    # Each round scales the hours that are not yet at the top; scaling keeps the nights dark.
+    for _ in range(above.size):
+        missing = wanted - weights @ above.sum(axis=1)
+        if abs(missing) <= 1e-13 * abs(wanted) or span == 0:
+            break
+        free = (above < span) | (missing < 0)
+        shape = above * free if (above * free).any() else free.astype(float)
+        if not shape.any():
+            break
+        above = np.clip(above + shape * missing / (weights @ shape.sum(axis=1)), 0, span)
+    return lowest + above

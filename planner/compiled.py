@@ -1,0 +1,34 @@
+"""How the planner's inner loops are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit, types
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning, for the checks rely on them.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+
+
+def entry(function: Function) -> Function:
+    """Called from Python. Compiled once and kept on disk."""
+    return cast(Function, njit(cache=True, **_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """Called from compiled code only. It may not allocate, which spares it reference counts on every array."""
+    compile_inner = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
+    return cast(Function, compile_inner(function))
+
+
+@intrinsic
+def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+
+    return types.uint32(types.int64), lambda c, b, s, a: b.trunc(generate(c, b, s, a), c.get_value_type(types.uint32))
+
+
+lowest_bit = cast(Callable[[int], int], _count_trailing_zeros)

@@ -1,0 +1,145 @@
+"""Spreads scenarios over threads, by either method, and sums them in a fixed order."""
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from forecasts.hours import HOURS_PER_DAY as HOURS
+from forecasts.hours import Floats, Integers
+from planner.day.model import DayArrays, DayModel
+from planner.day.program import tally_width
+from planner.day.similarity import Answers, Workspace, new_workspace, solve_days
+from planner.day.simplex import FAILED
+from planner.effort import Effort
+from planner.errors import SolverError
+
+Engine = Literal["repair", "warm_highs", "cold_highs"]
+
+# A task starts from no basis, so results do not depend on which thread takes it, or on how many there are.
+_DAYS_PER_TASK = 46
+_SCENARIOS_PER_TASK = 4000
+_SLIVER_UNITS = 1e-4
+
+_thread = threading.local()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Batch:
+    """A fleet's days in several states. The first state, if any is intact, should be that one."""
+
+    model: DayModel
+    units: Integers
+    # [state, owner]: the units that are down.
+    states: Integers
+    # By day of the model; days of weight 0 are left out.
+    weights: Floats
+    # The model's arrays with other prices, if any.
+    arrays: DayArrays | None = None
+    # Whether the slopes of absent plant must be tight, as for a cut.
+    probe: bool = False
+    keep_hourly: bool = False
+
+
+class Solved(NamedTuple):
+    tallies: Floats
+    # With `keep_hourly`, as [day, flow or balance, hour] with all plant at work.
+    hourly_flows: Floats
+    hourly_prices: Floats
+
+
+class Dispatcher:
+    def __init__(self, engine: Engine = "repair", jobs: int = 1) -> None:
+        self.engine = engine
+        self._threads = ThreadPoolExecutor(jobs) if jobs > 1 else None
+
+    def close(self) -> None:
+        if self._threads:
+            self._threads.shutdown(cancel_futures=True)
+
+    def solve(self, batches: Sequence[Batch], effort: Effort) -> list[Solved]:
+        splits = [_split(batch) for batch in batches]
+        tasks = [(batch, days) for batch, split in zip(batches, splits, strict=True) for days in split]
+        with effort.timing("scenarios"):
+            spread = self._threads.map if self._threads and len(tasks) > 1 else map
+            done = iter(list(spread(self._solve_task, tasks)))
+        return [
+            _gather(batch, [next(done) for _ in split], effort) for batch, split in zip(batches, splits, strict=True)
+        ]
+
+    def _solve_task(self, task: tuple[Batch, Integers]) -> tuple[Answers, int]:
+        batch, days = task
+        arrays = batch.arrays or batch.model.arrays
+        units = batch.units.astype(float)
+        probe = np.maximum(units, _SLIVER_UNITS) if batch.probe else units
+        hourly_days = len(days) if batch.keep_hourly else 0
+        answers = Answers(
+            tallies=np.zeros((len(batch.states), tally_width(arrays, len(units)))),
+            pivots=np.full((len(days), len(batch.states)), FAILED, dtype=np.int32),
+            basis_hash=np.zeros(len(days), dtype=np.int64),
+            hourly_flows=np.zeros((hourly_days, HOURS * len(arrays.limit))),
+            hourly_prices=np.zeros((hourly_days, HOURS * len(arrays.demand))),
+        )
+        if self.engine == "repair":
+            solve_days(arrays, _workspace(arrays), days, batch.weights[days], units, probe, batch.states, answers)
+        unsolved = np.argwhere(answers.pivots == FAILED)
+        if len(unsolved):
+            self._solve_by_highs(batch, days, probe, unsolved, answers)
+        return answers, len(unsolved) if self.engine == "repair" else 0
+
+    def _solve_by_highs(
+        self, batch: Batch, days: Integers, probe: Floats, scenarios: Integers, answers: Answers
+    ) -> None:
+        from planner.day.highs import HighsDay
+
+        highs = HighsDay(batch.arrays or batch.model.arrays, keep_warm=self.engine != "cold_highs")
+        tally = np.zeros(answers.tallies.shape[1])
+        for index, state in scenarios.tolist():
+            day, down = int(days[index]), batch.states[state]
+            is_intact = not down.any()
+            if is_intact and (probe != batch.units).any():
+                highs.solve(day, probe, tally)
+            if status := highs.solve(day, (batch.units - down).astype(float), tally):
+                model = batch.model
+                day_of_year = int(np.argmax(model.days.stand_in == day)) + 1
+                raise SolverError(
+                    f"year {model.year}, day {day_of_year}, {model.describe(down)}: HiGHS ended with '{status}'"
+                )
+            answers.tallies[state] += batch.weights[day] * tally
+            answers.pivots[index, state] = highs.pivots
+            if is_intact and batch.keep_hourly:
+                answers.hourly_flows[index], answers.hourly_prices[index] = highs.x.ravel(), highs.duals.ravel()
+
+
+def _split(batch: Batch) -> list[Integers]:
+    days = np.flatnonzero(batch.weights)
+    per_task = max(4, min(_DAYS_PER_TASK, _SCENARIOS_PER_TASK // len(batch.states)))
+    return [days[start : start + per_task] for start in range(0, len(days), per_task)]
+
+
+def _workspace(arrays: DayArrays) -> Workspace:
+    shape = (len(arrays.limit), len(arrays.term_flow), len(arrays.demand))
+    if getattr(_thread, "shape", None) != shape:
+        _thread.shape, _thread.workspace = shape, new_workspace(arrays)
+    return _thread.workspace
+
+
+def _gather(batch: Batch, tasks: list[tuple[Answers, int]], effort: Effort) -> Solved:
+    parts = Answers(*zip(*(answers for answers, _ in tasks), strict=True))  # type: ignore[arg-type]
+    pivots, hashes = np.concatenate(parts.pivots), np.concatenate(parts.basis_hash)
+    effort.scenarios += pivots.size
+    effort.without_pivot += pivots.size - int(np.count_nonzero(pivots))
+    effort.pivots += int(pivots.sum())
+    effort.fallbacks += sum(fallbacks for _, fallbacks in tasks)
+    effort.bases += len(set(hashes.tolist()) - {0})
+    effort.years_solved += 1
+    flows, prices = np.concatenate(parts.hourly_flows), np.concatenate(parts.hourly_prices)
+    arrays = batch.model.arrays
+    return Solved(
+        np.sum(parts.tallies, axis=0),
+        flows.reshape(len(flows), len(arrays.limit), HOURS),
+        prices.reshape(len(prices), len(arrays.demand), HOURS),
+    )

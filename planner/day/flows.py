@@ -1,0 +1,224 @@
+"""The physics of a day, stated once. The solvers' arrays and the Pyomo model are both derived from it.
+
+A flow is one variable for each hour, between 0 and its limit. A balance is one equation for each hour: the
+terms of all flows add up to its demand. Capacity, outages and weather touch only the limits.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from forecasts.days import FLAT
+from forecasts.forecast import Forecast
+from forecasts.site import DEFAULT_LOST_LOAD_COST, Site
+from forecasts.technology import CAPTURED_CO2, ELECTRICITY, HEAT, Capture, Converter, Source, Storage
+from planner.cohort import Cohort
+
+# Balances that are no carrier have a colon, which no carrier's name has.
+FLUE_CO2 = "flue:co2"
+
+CostLine = Literal["maintenance", "reliability", "emissions"]
+
+
+class Term(NamedTuple):
+    """What one unit of a flow adds to a balance, `lag` hours later (round the day's clock)."""
+
+    balance: str
+    coefficient: float
+    series: str = FLAT
+    lag: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flow:
+    name: str
+    role: str
+    terms: tuple[Term, ...]
+    # The limit is `limit × limit_series`, and times the units at work if the flow has an owner.
+    limit: float
+    limit_series: str = FLAT
+    owner: int | None = None
+    cost: float = 0.0
+    cost_line: CostLine = "maintenance"
+    price: float = 0.0
+    price_series: str = FLAT
+    co2_kg: float = 0.0
+    co2_series: str = FLAT
+    # Its cost and its tally are those of the shortfall from the limit.
+    counts_shortfall: bool = False
+
+
+def cohort_flows(cohort: Cohort, owner: int, year: int, site: Site) -> Iterator[Flow]:
+    """The flows of one unit of a cohort, as worn in that year."""
+    technology = cohort.technology
+    size = technology.unit_size * (1 - cohort.unavailability(year) if technology.derate else 1)
+    match device := technology.device:
+        case Source():
+            yield _source(cohort, device, owner, size, year)
+        case Converter():
+            yield _converter(cohort, device, owner, size, year, site)
+        case Storage():
+            yield from _storage(cohort, device, owner, size, year, site)
+        case Capture():
+            yield _capture(cohort, device, owner, size)
+
+
+def _output_ratios(cohort: Cohort, device: Source | Converter, year: int) -> tuple[float, list[Term]]:
+    """The rated output's ratio after Eq. 1, and every output for each kWh of it."""
+    new = {carrier: ratio.at(cohort.installed) for carrier, ratio in device.outputs.items()}
+    rated = new[device.rated_on] * cohort.efficiency_factor
+    if isinstance(device, Converter) and device.max_efficiency is not None:
+        rated = min(rated, device.max_efficiency)
+    return rated * cohort.wear(year), [Term(carrier, ratio / new[device.rated_on]) for carrier, ratio in new.items()]
+
+
+def _output(cohort: Cohort, owner: int, terms: list[Term], limit: float, limit_series: str = FLAT) -> Flow:
+    return Flow(
+        name=cohort.name,
+        role="output",
+        owner=owner,
+        terms=tuple(terms),
+        limit=limit,
+        limit_series=limit_series,
+        cost=cohort.technology.variable_om,
+    )
+
+
+def _source(cohort: Cohort, device: Source, owner: int, size: float, year: int) -> Flow:
+    """A1-A6."""
+    rated_ratio, outputs = _output_ratios(cohort, device, year)
+    return _output(cohort, owner, outputs, size * rated_ratio, f"profile.{cohort.name}")
+
+
+def _converter(cohort: Cohort, device: Converter, owner: int, size: float, year: int, site: Site) -> Flow:
+    """A13-A15, A21-A25. For an extraction CHP this is the fuel, counted as its power at full extraction."""
+    rated_ratio, terms = _output_ratios(cohort, device, year)
+    intake_series = FLAT if device.efficiency_profile is None else f"intake.{cohort.name}"
+    if device.heat_per_power_lost:
+        terms += [Term(_steam(cohort.name), term.coefficient) for term in terms if term.balance == HEAT]
+    terms.append(Term(device.input, -1 / rated_ratio, intake_series))
+    terms += [Term(carrier, -amount) for carrier, amount in device.auxiliary_inputs.items()]
+    if device.capturable and site.gas:
+        terms.append(Term(FLUE_CO2, site.gas.co2_kg_per_kwh.at(year) / rated_ratio, intake_series))
+    return _output(cohort, owner, terms, size)
+
+
+def _steam(name: str) -> str:
+    return f"steam:{name}"
+
+
+def condensing_flow(cohort: Cohort) -> Flow | None:
+    """A16: power won by extracting less heat, Z kWh for one. All cohorts of a technology share the flow."""
+    device = cohort.technology.device
+    if not isinstance(device, Converter) or not device.heat_per_power_lost:
+        return None
+    heat_given_up = device.heat_per_power_lost
+    return Flow(
+        name=cohort.name,
+        role="condensing",
+        terms=(Term(ELECTRICITY, 1), Term(HEAT, -heat_given_up), Term(_steam(cohort.name), -heat_given_up)),
+        limit=float("inf"),
+        cost=cohort.technology.variable_om if device.rated_on == ELECTRICITY else 0.0,
+    )
+
+
+def _storage(cohort: Cohort, device: Storage, owner: int, size: float, year: int, site: Site) -> Iterator[Flow]:
+    """A7-A12 with Eq. 3-6."""
+    name, carrier, level = cohort.name, device.carrier, f"level:{owner}"
+    efficiency = min(1.0, device.efficiency.at(cohort.installed) * cohort.efficiency_factor)
+    leakiness = (1 + device.insulation_ageing) ** (year - cohort.installed)
+    kept_per_hour = max(0.0, 1 - device.loss_per_hour * leakiness)
+    usable_kwh = (device.soc_max - device.soc_min) * size * cohort.wear(year) * (1 - cohort.fade(year))
+    power_kw = device.c_rate * size
+    yield _output(cohort, owner, [Term(carrier, 1), Term(level, -1 / efficiency)], power_kw)
+    yield Flow(
+        name=name, role="charge", owner=owner, terms=(Term(carrier, -1), Term(level, efficiency)), limit=power_kw
+    )
+    held = (Term(level, -1), Term(level, kept_per_hour, lag=1))
+    yield Flow(name=name, role="level", owner=owner, terms=held, limit=usable_kwh)
+    if device.standing_loss is not None:
+        # Drawn as demand that can be shed, so that running nothing stays feasible.
+        demand = site.demands.get(carrier)
+        yield Flow(
+            name=name,
+            role="standing_loss",
+            owner=owner,
+            terms=(Term(carrier, -1),),
+            limit=size * leakiness,
+            limit_series=f"standing_loss.{name}",
+            cost=demand.lost_load_cost if demand else DEFAULT_LOST_LOAD_COST.get(carrier, DEFAULT_LOST_LOAD_COST[HEAT]),
+            cost_line="reliability",
+            counts_shortfall=True,
+        )
+
+
+def _capture(cohort: Cohort, device: Capture, owner: int, size: float) -> Flow:
+    """A18-A19, in kg/h. A more efficient vintage needs less electricity."""
+    terms = [
+        Term(CAPTURED_CO2, 1),
+        Term(FLUE_CO2, -1 / device.max_share),
+        Term(ELECTRICITY, -device.electricity_kwh_per_kg / cohort.efficiency_factor),
+    ]
+    return _output(cohort, owner, terms, size)
+
+
+def lost_load_flows(forecast: Forecast, year: int) -> Iterator[Flow]:
+    """Eq. 18, 26."""
+    for carrier, demand in forecast.site.demands.items():
+        yield Flow(
+            name=carrier,
+            role="lost_load",
+            terms=(Term(carrier, 1),),
+            limit=forecast.level(f"demand.{carrier}", year),
+            limit_series=f"demand.{carrier}",
+            cost=demand.lost_load_cost,
+            cost_line="reliability",
+        )
+
+
+def connection_flows(
+    name: Literal["grid", "gas"], carrier: str, owner: int | None, forecast: Forecast, year: int
+) -> Iterator[Flow]:
+    """Eq. 17, 19, 23, 24, 27-29."""
+    connection = getattr(forecast.site, name)
+    if connection is None:
+        return
+    price, co2_kg = forecast.level(f"{name}.price", year), connection.co2_kg_per_kwh.at(year)
+    co2_series = FLAT if connection.co2_profile is None else f"{name}.co2"
+    yield Flow(
+        name=name,
+        role="import",
+        owner=owner,
+        terms=(Term(carrier, 1),),
+        limit=connection.import_limit_kw,
+        price=price,
+        price_series=f"{name}.import_price",
+        co2_kg=co2_kg,
+        co2_series=co2_series,
+    )
+    if connection.export_limit_kw > 0:
+        is_paid = connection.export_price is not None
+        yield Flow(
+            name=name,
+            role="export",
+            owner=owner,
+            terms=(Term(carrier, -1),),
+            limit=connection.export_limit_kw,
+            price=-price if is_paid else 0.0,
+            price_series=f"{name}.export_price" if is_paid else FLAT,
+            co2_kg=-co2_kg if connection.export_co2_credit else 0.0,
+            co2_series=co2_series,
+        )
+
+
+def outlet_flow(balance: str, site: Site) -> Flow | None:
+    """Where a surplus may go: heat is dumped, steam and flue gas pass on, and captured CO2 is stored."""
+    terms, unlimited = (Term(balance, -1),), float("inf")
+    if balance == CAPTURED_CO2:
+        cost = site.co2_storage_cost_per_tonne / 1000
+        return Flow(
+            name=balance, role="stored", terms=terms, limit=unlimited, cost=cost, cost_line="emissions", co2_kg=-1.0
+        )
+    if balance in (HEAT, FLUE_CO2) or balance.startswith(_steam("")):
+        return Flow(name=balance, role="dump", terms=terms, limit=unlimited)
+    return None

@@ -1,0 +1,190 @@
+"""A year's daily LP: its flows, and the same as arrays for the solvers."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forecasts.days import FLAT, Days
+from forecasts.forecast import Forecast
+from forecasts.hours import Floats, Integers
+from forecasts.technology import ELECTRICITY, GAS
+from planner.cohort import Cohort
+from planner.day.flows import (
+    FLUE_CO2,
+    Flow,
+    Term,
+    cohort_flows,
+    condensing_flow,
+    connection_flows,
+    lost_load_flows,
+    outlet_flow,
+)
+
+Indices = NDArray[np.uint32]
+NO_OWNER = -1
+
+
+class DayArrays(NamedTuple):
+    """Column `24 × flow + hour` and row `24 × balance + hour`. Each `*_series` indexes `series`."""
+
+    series: Floats
+    # By flow. The first flows are one artificial for each balance, fixed at 0: the basis to start from.
+    owner: Integers
+    limit: Floats
+    limit_series: Indices
+    cost: Floats
+    price: Floats
+    price_series: Indices
+    co2_kg: Floats
+    co2_series: Indices
+    # The series that its terms follow, if any does; else 0, which is the flat one.
+    shape_series: Indices
+    counts_shortfall: NDArray[np.bool_]
+    is_lost_load: NDArray[np.bool_]
+    first_term: Indices
+    # By term.
+    term_flow: Indices
+    term_balance: Indices
+    term_coefficient: Floats
+    term_series: Indices
+    term_lag: Indices
+    # By balance.
+    demand: Floats
+    demand_series: Indices
+    co2_price_per_kg: float
+    # Tolerances are shares of this power, so that a house and a city are solved alike.
+    scale_kw: float
+    matrix_varies: bool
+
+
+@dataclass(frozen=True, eq=False)
+class DayModel:
+    """Its owners are the cohorts in order, and then the grid connection as one unit."""
+
+    year: int
+    days: Days
+    cohorts: tuple[Cohort, ...]
+    flows: tuple[Flow, ...]
+    balances: tuple[str, ...]
+    # By owner: the chance that a unit is down, or 0 where outages are not enumerated.
+    unavailability: Floats
+    arrays: DayArrays
+
+    @property
+    def units(self) -> Integers:
+        return np.array([*(cohort.units for cohort in self.cohorts), 1])
+
+    def describe(self, units_down: Integers) -> str:
+        names = [*(f"{cohort.name} of {cohort.installed}" for cohort in self.cohorts), "grid"]
+        down = [f"{count} × {name}" for name, count in zip(names, units_down, strict=True) if count]
+        return f"{', '.join(down)} down" if down else "all plant at work"
+
+
+def build_day_model(cohorts: Sequence[Cohort], forecast: Forecast, year: int, days: Days) -> DayModel:
+    """The LP for any fleet of at most each cohort's `units`."""
+    site = forecast.site
+    flows = [flow for owner, cohort in enumerate(cohorts) for flow in cohort_flows(cohort, owner, year, site)]
+    flows += filter(None, map(condensing_flow, {cohort.name: cohort for cohort in cohorts}.values()))
+    flows += lost_load_flows(forecast, year)
+    flows += connection_flows("grid", ELECTRICITY, len(cohorts), forecast, year)
+    flows += connection_flows("gas", GAS, None, forecast, year)
+    flows = _without_unused_flue(flows)
+    balances = tuple(dict.fromkeys(term.balance for flow in flows for term in flow.terms))
+    flows += filter(None, (outlet_flow(balance, site) for balance in balances))
+    peaks = dict(zip(days.series_index, days.values.max(axis=(0, 2)).tolist(), strict=True))
+    flows = _with_finite_limits(flows, [*(cohort.units for cohort in cohorts), 1], peaks)
+    artificials = [Flow(name=name, role="artificial", terms=(Term(name, 1),), limit=0.0) for name in balances]
+    flows = artificials + flows
+    unavailability = [0.0 if cohort.technology.derate else cohort.unavailability(year) for cohort in cohorts]
+    unavailability.append(site.grid.forced_outage if site.grid else 0.0)
+    arrays = _as_arrays(flows, balances, days, peaks, forecast.level("carbon_price", year) / 1000)
+    return DayModel(year, days, tuple(cohorts), tuple(flows), balances, np.array(unavailability), arrays)
+
+
+def _without_unused_flue(flows: list[Flow]) -> list[Flow]:
+    if any(term.balance == FLUE_CO2 and term.coefficient < 0 for flow in flows for term in flow.terms):
+        return flows
+    return [
+        replace(flow, terms=flow.terms[:-1]) if flow.terms[-1].balance == FLUE_CO2 else flow  # Always the last term.
+        for flow in flows
+    ]
+
+
+def _with_finite_limits(flows: list[Flow], most_units: list[int], peaks: dict[str, float]) -> list[Flow]:
+    """Bound the open-ended flows by what the largest fleet could take or give.
+
+    With every column bounded, any basis is dual feasible once the right bounds are chosen. No bound set here
+    changes an optimum, since buying in order to sell never pays.
+    """
+    open_ended = ("import", "export", "condensing", "dump", "stored")
+    most_given: dict[str, float] = defaultdict(float)
+    most_taken: dict[str, float] = defaultdict(float)
+
+    def count(flow: Flow) -> None:
+        most = flow.limit * peaks[flow.limit_series] * (1 if flow.owner is None else most_units[flow.owner])
+        for term in flow.terms:
+            side = most_given if term.coefficient > 0 and flow.role != "lost_load" else most_taken
+            side[term.balance] += most * abs(term.coefficient) * peaks[term.series]
+
+    for flow in flows:
+        if flow.role not in open_ended:
+            count(flow)
+    limited = []
+    # Condensing comes before the connections and outlets, whose limits it adds to.
+    for flow in flows:
+        if flow.role in open_ended:
+            balance, coefficient, *_ = flow.terms[-1]
+            reach = most_taken[balance] if coefficient > 0 else most_given[balance] / -coefficient
+            # Twice over, so that the bound is never met and takes no share of a price.
+            flow = replace(flow, limit=min(flow.limit, 2 * reach))
+            if flow.role == "condensing":
+                count(flow)
+        limited.append(flow)
+    return limited
+
+
+def _as_arrays(
+    flows: list[Flow], balances: tuple[str, ...], days: Days, peaks: dict[str, float], co2_price_per_kg: float
+) -> DayArrays:
+    def floats(field: str) -> Floats:
+        return np.array([getattr(flow, field) for flow in flows], dtype=float)
+
+    def series(names: list[str]) -> Indices:
+        return np.array([days.series_index[name] for name in names], dtype=np.uint32)
+
+    terms = [term for flow in flows for term in flow.terms]
+    term_counts = [len(flow.terms) for flow in flows]
+    row_of = {balance: row for row, balance in enumerate(balances)}
+    # All of a demand can be shed, so the limit on shedding is the demand.
+    loads = {flow.name: flow for flow in flows if flow.role == "lost_load"}
+    peak_demand_kw = sum(load.limit * peaks[load.limit_series] for load in loads.values())
+    largest_unit_kw = max((f.limit * peaks[f.limit_series] for f in flows if f.role == "output"), default=0.0)
+    return DayArrays(
+        series=days.values,
+        owner=np.array([NO_OWNER if flow.owner is None else flow.owner for flow in flows], dtype=np.int64),
+        limit=floats("limit"),
+        limit_series=series([flow.limit_series for flow in flows]),
+        cost=floats("cost"),
+        price=floats("price"),
+        price_series=series([flow.price_series for flow in flows]),
+        co2_kg=floats("co2_kg"),
+        co2_series=series([flow.co2_series for flow in flows]),
+        shape_series=series([next((t.series for t in flow.terms if t.series != FLAT), FLAT) for flow in flows]),
+        counts_shortfall=np.array([flow.counts_shortfall for flow in flows], dtype=bool),
+        is_lost_load=np.array([flow.role == "lost_load" for flow in flows], dtype=bool),
+        first_term=np.cumsum([0, *term_counts]).astype(np.uint32),
+        term_flow=np.repeat(np.arange(len(flows), dtype=np.uint32), term_counts),
+        term_balance=np.array([row_of[term.balance] for term in terms], dtype=np.uint32),
+        term_coefficient=np.array([term.coefficient for term in terms], dtype=float),
+        term_series=series([term.series for term in terms]),
+        term_lag=np.array([term.lag for term in terms], dtype=np.uint32),
+        demand=np.array([loads[name].limit if name in loads else 0.0 for name in balances], dtype=float),
+        demand_series=series([loads[name].limit_series if name in loads else FLAT for name in balances]),
+        co2_price_per_kg=float(co2_price_per_kg),
+        scale_kw=float(max(peak_demand_kw, largest_unit_kw) or 1.0),
+        matrix_varies=any(term.series != FLAT for term in terms),
+    )

@@ -1,0 +1,135 @@
+"""Plans a stage."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from forecasts.days import Days
+from forecasts.hours import Integers
+from planner.cap_reach import fleet_within_caps, impose_caps
+from planner.cohort import Fleet
+from planner.day.dispatcher import Dispatcher
+from planner.effort import Effort
+from planner.errors import SolverError
+from planner.outages import least_weights
+from planner.search.lshaped import Bounds, Search
+from planner.search.relaxation import CompiledMaster
+from planner.search.tree import Master
+from planner.settings import Solving
+from planner.stage import Stage
+from planner.valuation import Valuation
+from planner.year import Operator
+
+Report = Callable[[Bounds], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Money is discounted to the start of the horizon."""
+
+    window: range
+    fleet: Fleet
+    bought: Mapping[str, int]
+    # The units that leave before their life ends, as cohorts.
+    retired_early: Fleet
+    # Eq. 11 over the window, with the opening book value and without the surcharge.
+    cost: float
+    surcharge: float
+    # On cost plus surcharge. Not proven where the fleet's outage weights turn negative.
+    gap: float
+    is_gap_proven: bool
+    replacement_outlay: float
+    replacement_benefit: float
+    effort: Mapping[str, float]
+
+
+class Planner:
+    """Plans on `days`. Given `rough_days`, it first finds a start on those."""
+
+    def __init__(self, days: Days, rough_days: Days | None, dispatcher: Dispatcher, solving: Solving) -> None:
+        self._days, self._rough_days, self._dispatcher, self._solving = days, rough_days, dispatcher, solving
+
+    def plan(self, stage: Stage, report: Report = lambda bounds: None) -> Plan:
+        effort = Effort()
+        try:
+            with effort.timing("total"):
+                valuation = self.valuation(stage, effort)
+                search = self.search(valuation, self._start(stage, effort), report)
+                # Within the gap, an old unit may have been swapped for nothing.
+                search.visit(stage.without_replacements(search.best), on_tie=True)
+                units = search.best
+                running_cost = valuation.running_cost_with_fixed_om(units)
+                unreplaced_cost = valuation.running_cost_with_fixed_om(stage.without_replacements(units))
+        except SolverError as error:
+            raise SolverError(f"stage of {stage.window.start}, {error}") from error
+        return Plan(
+            window=stage.window,
+            fleet=tuple(cohort for cohort in stage.cohorts(units) if cohort.units),
+            bought={name: int(units[options[-1]]) for name, options in stage.options_of.items()},
+            retired_early=tuple(cohort for cohort in stage.cohorts(stage.retired(units)) if cohort.units),
+            cost=stage.investment(units) + running_cost,
+            surcharge=stage.surcharge(units),
+            gap=search.bounds.gap,
+            is_gap_proven=not _has_negative_weights(valuation, units),
+            replacement_outlay=stage.replacement_outlay(units),
+            replacement_benefit=unreplaced_cost - running_cost,
+            effort=effort.as_record(),
+        )
+
+    def valuation(self, stage: Stage, effort: Effort, days: Days | None = None) -> Valuation:
+        operator = Operator(self._dispatcher, effort, stage.planning.outage_order, for_cuts=True)
+        return Valuation(stage, days or self._days, operator)
+
+    def search(
+        self, valuation: Valuation, start: Integers, report: Report = lambda bounds: None, prove: bool = True
+    ) -> Search:
+        """Find the best fleet: first without the CO2 caps, and then, if there are any, with them."""
+        stage = valuation.stage
+        is_capped = any(year in stage.forecast.site.co2_cap_tonnes for year in stage.window)
+        search = self._search_from(valuation, [start], report, prove and not is_capped)
+        if is_capped:
+            impose_caps(valuation, search.best)
+            search = self._search_from(valuation, [fleet_within_caps(valuation), search.best, start], report, prove)
+        return search
+
+    def _start(self, stage: Stage, effort: Effort) -> Integers:
+        start = stage.within_limits(stage.carrying_on())
+        if self._rough_days is None or self._solving.method == "extensive":
+            return start
+        rough_effort = Effort(seconds=effort.seconds)
+        # Without the caps: a few days cannot tell whether one is within reach.
+        return self._search_from(self.valuation(stage, rough_effort, self._rough_days), [start], prove=False).best
+
+    def _search_from(
+        self, valuation: Valuation, starts: list[Integers], report: Report = lambda bounds: None, prove: bool = True
+    ) -> Search:
+        master, gap, effort = self._master(valuation), valuation.stage.planning.gap, valuation.operator.effort
+        search = Search(valuation.choices, valuation.cuts, master, valuation.running_cost, gap, effort, report)
+        for start in starts:
+            search.visit(start)
+        by_cuts = self._solving.method != "extensive" or not prove
+        if by_cuts:
+            search.descend()
+        if prove:
+            search.prove(descending=by_cuts)
+            if _has_negative_weights(valuation, search.best):
+                search.try_neighbours()
+        return search
+
+    def _master(self, valuation: Valuation) -> Master:
+        # Pyomo is slow to import, so only those who use it wait for it.
+        if self._solving.method == "extensive":
+            from planner.search.extensive import ExtensiveForm
+
+            return ExtensiveForm(valuation)
+        if self._solving.master == "pyomo":
+            from planner.search.master import PyomoMaster
+
+            return PyomoMaster(valuation.choices, valuation.cuts)
+        return CompiledMaster(valuation.choices, valuation.cuts)
+
+
+def _has_negative_weights(valuation: Valuation, units: Integers) -> bool:
+    choices = valuation.choices
+    return bool(
+        least_weights(choices.states, units, units, choices.unavailability, choices.outage_order).min() < -1e-12
+    )

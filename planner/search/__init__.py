@@ -1,0 +1,1 @@
+"""The L-shaped method: cuts, the master problem and the search for the best fleet."""

@@ -1,0 +1,86 @@
+"""The master problem's own data: what each choice costs, its limits, and how outages weigh on it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from forecasts.hours import Floats, Integers
+from planner.day.model import DayModel
+from planner.outages import outage_states
+from planner.stage import Stage
+
+
+class Box(NamedTuple):
+    """All fleets from `lower` to `upper`."""
+
+    lower: Integers
+    upper: Integers
+
+
+class Choices(NamedTuple):
+    """A fleet x costs `constant + unit_cost · x + install · (x > 0)`, and then its running cost."""
+
+    constant: float
+    unit_cost: Floats
+    install: Floats
+    # Eq. 21-22: lower ≤ x ≤ upper, and limit_rows · x ≥ limit_floors.
+    lower: Integers
+    upper: Integers
+    limit_rows: Floats
+    limit_floors: Floats
+    # By year and option.
+    unavailability: Floats
+    outage_order: int
+    # Every state of the largest fleet, and the same as lists of the options that are down, padded with -1.
+    states: Integers
+    state_members: Integers
+
+    @property
+    def box(self) -> Box:
+        return Box(self.lower, self.upper)
+
+    def fixed_cost(self, units: Integers) -> float:
+        return float(self.constant + self.unit_cost @ units + self.install @ (units > 0))
+
+    def allows(self, units: Integers) -> bool:
+        in_box = (self.lower <= units).all() and (units <= self.upper).all()
+        return bool(in_box and (self.limit_rows @ units >= self.limit_floors).all())
+
+
+def stage_choices(stage: Stage, models: Sequence[DayModel]) -> Choices:
+    costs, size = stage.unit_costs, len(stage.owned)
+    upper = np.array([*(min(cohort.units, cohort.technology.max_units) for cohort in stage.options), 1])
+    lower = np.zeros(size, dtype=np.int64)
+    lower[-1] = 1
+    rows, floors = [], []
+    for name, options in stage.options_of.items():
+        technology = stage.forecast.site.technologies[name]
+        in_technology = np.bincount(options, minlength=size).astype(float)
+        lower[options] = np.maximum(0, technology.min_units - (upper[options].sum() - upper[options]))
+        if lower[options].sum() < technology.min_units:
+            rows.append(in_technology)
+            floors.append(technology.min_units)
+        if upper[options].sum() > technology.max_units:
+            rows.append(-in_technology)
+            floors.append(-technology.max_units)
+    unavailability = np.array([model.unavailability for model in models])
+    states = outage_states(upper, unavailability.any(axis=0), stage.planning.outage_order)
+    order = int(states.sum(axis=1).max())
+    members = np.full((len(states), order), -1)
+    for state, down in enumerate(states):
+        members[state, : down.sum()] = np.repeat(np.arange(size), down)
+    retiring = costs.write_off + costs.surcharge
+    return Choices(
+        constant=float(retiring @ stage.owned),
+        unit_cost=costs.holding + costs.fixed_om - retiring,
+        install=costs.install,
+        lower=lower,
+        upper=upper,
+        limit_rows=np.array(rows).reshape(-1, size),
+        limit_floors=np.array(floors, dtype=float),
+        unavailability=unavailability * (order > 0),
+        outage_order=order,
+        states=states,
+        state_members=members,
+    )

@@ -1,0 +1,173 @@
+"""The stored cuts, and the bounds on expected running cost that follow from them.
+
+A year's cost Q is convex in the units at work, and every stored cut lies below it. The expected cost
+Σ w(x) Q(x - down) is not convex, because the weights grow with the fleet x. But within a box of fleets each state
+has a least weight m. Giving it that, and pooling the rest of the probability at its mean fleet (Jensen), leaves
+a convex bound that holds in the whole box, and is exact where the box is one fleet.
+"""
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from forecasts.hours import Floats, Integers
+from planner.compiled import entry, inner
+from planner.outages import least_weights
+from planner.search.choices import Choices
+
+
+class CutArrays(NamedTuple):
+    """Discounted cuts in groups. A group is one year under one set of shadow prices."""
+
+    # [option, cut], with the intercepts as the last row.
+    by_option: Floats
+    # The same as [cut, option].
+    by_cut: Floats
+    group_start: Integers
+    group_year: Integers
+
+
+class CutPool:
+    def __init__(self) -> None:
+        self._groups: dict[tuple[int, Hashable], dict[bytes, Floats]] = {}
+        self._arrays: CutArrays | None = None
+
+    def add(self, year_index: int, group: Hashable, cuts: Floats) -> None:
+        stored = self._groups.setdefault((year_index, group), {})
+        for cut, key in zip(cuts, cuts.astype(np.float32), strict=True):
+            stored[key.tobytes()] = cut
+        self._arrays = None
+
+    @property
+    def arrays(self) -> CutArrays:
+        if self._arrays is None:
+            keys = sorted(self._groups, key=lambda key: key[0])
+            by_cut = np.array([cut for key in keys for cut in self._groups[key].values()])
+            starts = np.cumsum([0, *(len(self._groups[key]) for key in keys)])
+            self._arrays = CutArrays(np.ascontiguousarray(by_cut.T), by_cut, starts, np.array([key[0] for key in keys]))
+        return self._arrays
+
+
+@inner
+def _values_at(by_option: Floats, first: int, point: Floats, out: Floats) -> None:
+    intercepts = by_option[len(point), first : first + len(out)]
+    for cut in range(len(out)):
+        out[cut] = intercepts[cut]
+    for option in range(len(point)):
+        if point[option]:
+            slopes, units = by_option[option, first : first + len(out)], point[option]
+            for cut in range(len(out)):
+                out[cut] += slopes[cut] * units
+
+
+@inner
+def _highest(by_option: Floats, first: int, values: Floats, members: Integers, spare: Floats) -> int:
+    """The cut that is highest once those options have each lost a unit."""
+    source = values
+    for option in members:
+        if option >= 0:
+            slopes = by_option[option, first : first + len(values)]
+            for cut in range(len(values)):
+                spare[cut] = source[cut] - slopes[cut]
+            source = spare
+    best, highest = 0, -np.inf
+    for cut in range(len(values)):
+        if source[cut] > highest:
+            best, highest = cut, source[cut]
+    return first + best
+
+
+@inner
+def _add_state(row: Floats, cut: Floats, members: Integers, weight: float) -> None:
+    for option in range(len(row)):
+        row[option] += weight * cut[option]
+    for option in members:
+        if option >= 0:
+            row[-1] -= weight * cut[option]
+
+
+@inner
+def value_of(row: Floats, point: Floats) -> float:
+    value = row[len(point)]
+    for option in range(len(point)):
+        value += row[option] * point[option]
+    return value
+
+
+@entry
+def tightest_row(choices: Choices, cuts: CutArrays, weights: Floats, point: Floats, row: Floats) -> float:
+    """Fill `row` with the linear bound, for the box that has these least weights, that is highest at `point`."""
+    size = len(point)
+    values, spare = np.empty(cuts.by_cut.shape[0]), np.empty(cuts.by_cut.shape[0])
+    best_rows, best_values = np.zeros((len(weights), size + 1)), np.full(len(weights), -np.inf)
+    candidate, given, pooled = np.empty(size + 1), np.empty(size), np.empty(size)
+    for group in range(len(cuts.group_year)):
+        year, first = cuts.group_year[group], cuts.group_start[group]
+        group_values = values[: cuts.group_start[group + 1] - first]
+        q, rest = choices.unavailability[year], weights[year, 0]
+        _values_at(cuts.by_option, first, point, group_values)
+        for option in range(size):
+            candidate[option] = given[option] = 0.0
+        candidate[size] = 0.0
+        for state in range(1, weights.shape[1]):
+            weight = weights[year, state]
+            if weight:
+                members = choices.state_members[state]
+                cut = _highest(cuts.by_option, first, group_values, members, spare)
+                _add_state(candidate, cuts.by_cut[cut], members, weight)
+                for option in members:
+                    if option >= 0:
+                        given[option] += weight
+        # On average x q units are down. What the states above do not account for falls to the rest.
+        expected_down = 0.0
+        for option in range(size):
+            expected_down += point[option] * q[option]
+            pooled[option] = point[option] - (point[option] * q[option] - given[option]) / rest
+        if rest > 0 and expected_down > 0 and expected_down <= 1:
+            _values_at(cuts.by_option, first, pooled, group_values)
+        slopes = cuts.by_cut[_highest(cuts.by_option, first, group_values, choices.state_members[0], spare)]
+        for option in range(size):
+            candidate[option] += slopes[option] * (rest - q[option])
+            candidate[size] += slopes[option] * given[option]
+        candidate[size] += rest * slopes[size]
+        value = value_of(candidate, point)
+        if value > best_values[year]:
+            best_values[year] = value
+            for option in range(size + 1):
+                best_rows[year, option] = candidate[option]
+    for option in range(size + 1):
+        row[option] = 0.0
+        for year in range(len(weights)):
+            row[option] += best_rows[year, option]
+    return value_of(row, point)
+
+
+@entry
+def running_bound(choices: Choices, cuts: CutArrays, units: Integers) -> float:
+    """The least that one fleet can cost to run, under its own weights."""
+    weights = least_weights(choices.states, units, units, choices.unavailability, choices.outage_order)
+    return tightest_row(choices, cuts, weights, units.astype(np.float64), np.empty(len(units) + 1))
+
+
+@entry
+def outage_premiums(choices: Choices, cuts: CutArrays, point: Floats) -> Floats:
+    """By option: what one more exposed unit adds to the expected cost, beyond what pooling counts."""
+    size = len(point)
+    premiums, one = np.zeros(size), np.empty(1, dtype=np.int64)
+    values, spare = np.empty(cuts.by_cut.shape[0]), np.empty(cuts.by_cut.shape[0])
+    for group in range(len(cuts.group_year)):
+        year, first = cuts.group_year[group], cuts.group_start[group]
+        if group and cuts.group_year[group - 1] == year:
+            continue  # Only a guide to branching, so the year's unpriced cuts will do.
+        group_values = values[: cuts.group_start[group + 1] - first]
+        _values_at(cuts.by_option, first, point, group_values)
+        intact = _highest(cuts.by_option, first, group_values, one[:0], spare)
+        for option in range(size):
+            if choices.unavailability[year, option] and point[option] > 0.5:
+                one[0] = option
+                cut = _highest(cuts.by_option, first, group_values, one, spare)
+                excess = group_values[cut - first] - group_values[intact - first]
+                excess -= cuts.by_cut[cut, option] - cuts.by_cut[intact, option]
+                premiums[option] += choices.unavailability[year, option] * excess
+    return premiums

@@ -1,0 +1,105 @@
+"""The undivided MILP (Eq. 32) in Pyomo: every day of every year in every outage state, with no cuts.
+
+Outage weights grow with the fleet, so this too bounds a box of fleets, with each state at its least weight and
+the rest of the probability at its mean fleet. Without outages, or for a given fleet, it is the problem itself.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from forecasts.errors import InputError, Problem
+from forecasts.hours import HOURS_PER_DAY as HOURS
+from forecasts.hours import Floats
+from planner.day.model import DayModel
+from planner.outages import least_weights
+from planner.search.choices import Box
+from planner.search.master import FleetMilp
+from planner.search.relaxation import Relaxed
+from planner.valuation import Valuation
+
+MOST_VARIABLES = 1_500_000
+
+
+class ExtensiveForm:
+    def __init__(self, valuation: Valuation) -> None:
+        self._valuation = valuation
+        self._solved: dict[bytes, Relaxed] = {}
+        models = valuation.models
+        variables = len(models) * len(valuation.choices.states) * len(models[0].days) * HOURS * len(models[0].flows)
+        if variables > MOST_VARIABLES:
+            message = (
+                f"the undivided MILP would have {variables:,} variables, and the limit is {MOST_VARIABLES:,}. "
+                "Use --method ss, or lower --days, planning.interval or planning.outage_order."
+            )
+            raise InputError(Problem("--method extensive", message))
+
+    def relax(self, box: Box, rows: Floats, cutoff: float, tolerance: float) -> Relaxed:
+        key = box.lower.tobytes() + box.upper.tobytes()
+        if key not in self._solved:
+            self._solved[key] = self._build(box).solve(tolerance, rows)
+        return self._solved[key]
+
+    def _build(self, box: Box) -> FleetMilp:
+        valuation, choices = self._valuation, self._valuation.choices
+        milp = FleetMilp(choices, box)
+        model, units = milp.model, list(milp.model.units.values())
+        model.flows, model.rules = pyo.VarList(domain=pyo.NonNegativeReals), pyo.ConstraintList()
+        all_weights = least_weights(choices.states, *box, choices.unavailability, choices.outage_order)
+        running_cost = []
+        for index, (day_model, weights) in enumerate(zip(valuation.models, all_weights, strict=True)):
+            if weights.min() < 0 or weights[0] == 0:
+                weights = np.eye(1, len(weights))[0]
+            given, q = weights @ choices.states, choices.unavailability[index]
+            pooled = [x - (x * q[o] - given[o]) / weights[0] for o, x in enumerate(units)]
+            totals: dict[str, list[Any]] = defaultdict(list)
+            for state in np.flatnonzero(weights):
+                working = [x - down for x, down in zip(units, choices.states[state].tolist(), strict=True)]
+                for day, day_weight in enumerate(day_model.days.weights):
+                    _add_day(model, day_model, day, working if state else pooled, weights[state] * day_weight, totals)
+            cost, co2_kg, lost_kwh = (pyo.quicksum(totals[name]) for name in ("cost", "co2_kg", "lost_kwh"))
+            discount = valuation.stage.discount(day_model.year)
+            running_cost.append(discount * (cost + day_model.arrays.co2_price_per_kg * co2_kg))
+            if index in valuation.cap_kg and totals["co2_kg"]:
+                model.rules.add(co2_kg <= valuation.cap_kg[index])
+                model.rules.add(lost_kwh <= valuation.most_lost_kwh[index])
+        model.rules.add(model.running_cost == pyo.quicksum(running_cost) / milp.money)
+        return milp
+
+
+def _add_day(
+    model: Any, day_model: DayModel, day: int, working: Sequence[Any], weight: float, totals: dict[str, list[Any]]
+) -> None:
+    """One scenario's flows and balances (A1-A29), and its weighted share of the year's totals (Eq. 16-19)."""
+    series = dict(zip(day_model.days.series_index, day_model.days.values[day].tolist(), strict=True))
+    scale_kw = day_model.arrays.scale_kw
+    supply: dict[tuple[str, int], list[Any]] = defaultdict(list)
+    demand_kw: dict[tuple[str, int], float] = defaultdict(float)
+    for flow in day_model.flows:
+        for hour in range(HOURS):
+            if not (limit := flow.limit * series[flow.limit_series][hour]):
+                continue
+            if flow.role == "lost_load":
+                demand_kw[flow.name, hour] = limit
+            scaled = model.flows.add()
+            if flow.owner is None:
+                scaled.setub(limit / scale_kw)
+            else:
+                limit = limit * working[flow.owner]
+                model.rules.add(scaled <= limit / scale_kw)
+            for term in flow.terms:
+                supply[term.balance, (hour + term.lag) % HOURS].append(
+                    term.coefficient * series[term.series][hour] * scaled
+                )
+            kwh = float(weight) * (limit - scale_kw * scaled if flow.counts_shortfall else scale_kw * scaled)
+            if price := flow.cost + flow.price * series[flow.price_series][hour]:
+                totals["cost"].append(price * kwh)
+            if flow.co2_kg:
+                totals["co2_kg"].append(flow.co2_kg * series[flow.co2_series][hour] * kwh)
+            if flow.cost_line == "reliability":
+                totals["lost_kwh"].append(kwh)
+    for balance_and_hour, terms in supply.items():
+        model.rules.add(pyo.quicksum(terms) == demand_kw[balance_and_hour] / scale_kw)

@@ -1,0 +1,122 @@
+"""The L-shaped loop: the master proposes a fleet, a pass over the scenarios values it and adds cuts."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from forecasts.hours import Integers
+from planner.effort import Effort
+from planner.search.choices import Box, Choices
+from planner.search.cuts import CutPool
+from planner.search.relaxation import CompiledMaster
+from planner.search.tree import Candidate, Master, Tree
+
+# Costs that differ by less than this share are equal.
+EQUAL_COST = 1e-9
+# A search that has not closed its gap by then stops, and reports the gap that it reached.
+MOST_PASSES = 1500
+MOST_NODES = 400_000
+_NODES_PER_PROPOSAL = 30
+
+
+class Bounds(NamedTuple):
+    passes: int
+    lower: float
+    upper: float
+
+    @property
+    def gap(self) -> float:
+        shortfall = max(0.0, self.upper - self.lower)
+        return shortfall / abs(self.upper) if shortfall and self.upper else float(shortfall > 0)
+
+
+class Search:
+    """`running_cost(units)` makes a pass and adds its cuts to the pool. Infinity rules the fleet out."""
+
+    def __init__(
+        self,
+        choices: Choices,
+        cuts: CutPool,
+        master: Master,
+        running_cost: Callable[[Integers], float],
+        gap: float,
+        effort: Effort,
+        report: Callable[[Bounds], None] = lambda bounds: None,
+    ) -> None:
+        self._choices, self._cuts, self._running_cost = choices, cuts, running_cost
+        self._gap, self._effort, self._report = max(gap, EQUAL_COST), effort, report
+        self._known: dict[bytes, float] = {}
+        self._proof = Tree(master, choices, cuts, choices.box)
+        self.best = choices.lower
+        self.best_cost = np.inf
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(len(self._known), float(min(self._proof.bound, self.best_cost)), self.best_cost)
+
+    @property
+    def _cutoff(self) -> float:
+        return self.best_cost - self._gap * abs(self.best_cost) if self.best_cost < np.inf else np.inf
+
+    @property
+    def _tolerance(self) -> float:
+        return 0.05 * self._gap * abs(self.best_cost) if self.best_cost < np.inf else 0.0
+
+    def visit(self, units: Integers, on_tie: bool = False) -> bool:
+        """Value a fleet, and take it if it is the best so far."""
+        key, margin = units.tobytes(), EQUAL_COST * abs(self.best_cost) if self.best_cost < np.inf else 0.0
+        to_beat = self.best_cost + (margin if on_tie else -margin)
+        if key not in self._known:
+            self._known[key] = self._choices.fixed_cost(units) + self._running_cost(units)
+            self._effort.passes += 1
+        is_best = self._known[key] < to_beat
+        if is_best or len(self._known) == 1:
+            self.best, self.best_cost = units, self._known[key]
+        self._report(self.bounds)
+        return is_best
+
+    def descend(self, radius: float = 1) -> None:
+        """Follow the cuts within a trust region, until nothing near the best fleet can beat it by the gap."""
+        choices, longest = self._choices, (self._choices.upper - self._choices.lower).max()
+        while len(self._known) < MOST_PASSES:
+            # Options with many small units take steps as long, in proportion, as the others.
+            steps = np.ceil(radius * np.maximum(1, choices.upper / 16)).astype(np.int64)
+            region = Box(np.maximum(choices.lower, self.best - steps), np.minimum(choices.upper, self.best + steps))
+            if (proposal := self._propose(region)) is None:
+                return
+            promised = self.best_cost - proposal.estimate
+            cost_before = self.best_cost
+            if self.visit(proposal.units):
+                radius = min(longest, 2 * radius if cost_before - self.best_cost > 0.5 * promised else radius)
+            else:
+                radius = max(radius / 2, 1 / 16)
+
+    def _propose(self, region: Box) -> Candidate | None:
+        master = CompiledMaster(self._choices, self._cuts)
+        tree, best = Tree(master, self._choices, self._cuts, region, depth_first=True), None
+        cutoff, seen = self._cutoff, set(self._known)
+        with self._effort.timing("master"):
+            while found := tree.next_candidate(cutoff, self._tolerance, seen, _NODES_PER_PROPOSAL):
+                best, cutoff = found, found.estimate - 10 * self._tolerance
+                seen.add(found.units.tobytes())
+        self._effort.nodes += tree.nodes
+        return best
+
+    def prove(self, descending: bool = True) -> None:
+        """Value every fleet that the cuts cannot rule out."""
+        while len(self._known) < MOST_PASSES:
+            with self._effort.timing("master"):
+                found = self._proof.next_candidate(self._cutoff, self._tolerance, self._known, MOST_NODES)
+            if found is None:
+                break
+            if self.visit(found.units) and descending:
+                self.descend()
+        self._effort.nodes += self._proof.nodes
+        self._report(self.bounds)
+
+    def try_neighbours(self) -> None:
+        """Value each fleet one unit away, whatever the cuts say. For where negative weights make them no bounds."""
+        steps = np.vstack([sign * np.eye(len(self.best), dtype=np.int64) for sign in (1, -1)])
+        while any(self.visit(units) for units in filter(self._choices.allows, self.best + steps)):
+            self.descend()

@@ -1,0 +1,126 @@
+"""Branch and bound over boxes of fleets. It splits a box where units are fractional, or its bound is loose."""
+
+import heapq
+from collections.abc import Container
+from itertools import count
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from forecasts.hours import Floats, Integers
+from planner.search.choices import Box, Choices
+from planner.search.cuts import CutPool, outage_premiums, running_bound
+from planner.search.relaxation import Relaxed
+
+_WHOLE = 1e-6
+
+
+class Master(Protocol):
+    def relax(self, box: Box, rows: Floats, cutoff: float, tolerance: float) -> Relaxed:
+        """Bound a box, within `tolerance` of the best bound that the cuts give, or stop on reaching `cutoff`."""
+
+
+class Candidate(NamedTuple):
+    units: Integers
+    # The least that it can cost, by the cuts so far.
+    estimate: float
+
+
+class _Node(NamedTuple):
+    priority: float
+    serial: int
+    bound: float
+    box: Box
+    rows: Floats
+
+
+class Tree:
+    """Cuts only ever rise, so a box once ruled out stays so, and one tree serves a whole search."""
+
+    def __init__(self, master: Master, choices: Choices, cuts: CutPool, box: Box, depth_first: bool = False) -> None:
+        self._master, self._choices, self._cuts, self._depth_first = master, choices, cuts, depth_first
+        self._serials = count()
+        self._open: list[_Node] = []
+        self._least_closed = np.inf
+        self.nodes = 0
+        self._push(-np.inf, box, np.empty((0, len(box.lower) + 1)))
+
+    @property
+    def bound(self) -> float:
+        """No fleet costs less, but for those that were passed as `known`."""
+        return min([self._least_closed, *(node.bound for node in self._open)])
+
+    def next_candidate(
+        self, cutoff: float, tolerance: float, known: Container[bytes], most_nodes: int
+    ) -> Candidate | None:
+        """A fleet, not yet known, that may cost less than `cutoff`. None if there is none, or `nodes` runs out."""
+        while self._open and self.nodes < most_nodes:
+            node = heapq.heappop(self._open)
+            if node.bound >= cutoff:
+                self._least_closed = min(self._least_closed, node.bound)
+                continue
+            self.nodes += 1
+            relaxed = self._master.relax(node.box, node.rows, cutoff, tolerance)
+            if relaxed.bound >= cutoff:
+                self._least_closed = min(self._least_closed, relaxed.bound)
+                continue
+            box = self._narrowed(node.box, relaxed, cutoff)
+            units = np.rint(relaxed.point).astype(np.int64)
+            estimate = np.inf
+            if abs(relaxed.point - units).max() < _WHOLE and units.tobytes() not in known:
+                estimate = self._choices.fixed_cost(units) + running_bound(self._choices, self._cuts.arrays, units)
+                if estimate < cutoff:
+                    self._push(relaxed.bound, box, relaxed.rows)
+                    return Candidate(units, estimate)
+            if (box.lower == box.upper).all():
+                self._least_closed = min(self._least_closed, estimate)
+            else:
+                self._branch(box, relaxed)
+        return None
+
+    def _push(self, bound: float, box: Box, rows: Floats) -> None:
+        serial = next(self._serials)
+        heapq.heappush(self._open, _Node(0.0 if self._depth_first else bound, -serial, bound, box, rows))
+
+    def _narrowed(self, box: Box, relaxed: Relaxed, cutoff: float) -> Box:
+        """Without the far ends, which the reduced costs alone price out."""
+        steepness, width = abs(relaxed.reduced_cost), box.upper - box.lower
+        priced_out = steepness * width > cutoff - relaxed.bound
+        if not priced_out.any():
+            return box
+        reach = width.copy()
+        reach[priced_out] = (cutoff - relaxed.bound) / steepness[priced_out]
+        self._least_closed = min(self._least_closed, relaxed.bound + (steepness * (reach + 1))[priced_out].min())
+        at_lower = relaxed.reduced_cost > 0
+        return Box(np.where(at_lower, box.lower, box.upper - reach), np.where(at_lower, box.lower + reach, box.upper))
+
+    def _branch(self, box: Box, relaxed: Relaxed) -> None:
+        option, last_below = self._split(box, relaxed.point)
+        below, above = Box(box.lower, box.upper.copy()), Box(box.lower.copy(), box.upper)
+        below.upper[option], above.lower[option] = last_below, last_below + 1
+        for child in (above, below) if relaxed.point[option] < last_below + 0.5 else (below, above):
+            self._push(relaxed.bound, child, relaxed.rows)
+
+    def _split(self, box: Box, point: Floats) -> tuple[int, int]:
+        """The option whose splitting promises to raise the bound most, and its last count in the lower half."""
+        choices, (lower, upper) = self._choices, box
+        premium = outage_premiums(choices, self._cuts.arrays, point)
+        install_unpaid = choices.install * ((lower == 0) & (point > _WHOLE)) * (1 - point / np.maximum(upper, 1))
+        fraction = abs(point - np.rint(point))
+        gains = np.array(
+            [
+                install_unpaid,
+                FRAC * (fraction > _WHOLE) * fraction * (abs(choices.unit_cost) + 1e-6),
+                PREM * (point - lower > 0.5) * ((point - lower) * premium + 1e-12),
+                (upper - point > 0.5)
+                * (
+                    (upper - point) * choices.unavailability[0] * (premium @ lower) * (choices.outage_order > 1) + 1e-15
+                ),
+            ]
+        )
+        reason, option = np.unravel_index(np.argmax(np.where(lower < upper, gains, -1)), gains.shape)
+        last_below = (0, point[option], np.rint(point[option]) - 1, np.rint(point[option]))[reason]
+        return int(option), int(min(max(last_below, lower[option]), upper[option] - 1))
+
+
+FRAC, PREM = 0.2, 1.0

@@ -1,0 +1,68 @@
+"""The marginal-cost monitor: weighs a revision of the forecast against the stage's sensitivity curves (Eq. 9)."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from events.event import Event
+from events.sensitivity import Appraisal, SensitivityCurve, revision
+from events.trigger import QUIET, Verdict, weigh
+from forecasts.forecast import Forecast
+from sim.policies import Review
+from sim.state import State
+
+
+def years_left(state: State, year: int) -> range:
+    return range(year, state.stages[-1].plan.window.stop)
+
+
+def sensitivity_curve(state: State, year: int, direction: Mapping[tuple[str, int], float]) -> SensitivityCurve:
+    """For the fleet as it stands on 1 January of `year`."""
+    window, fleet, effort = years_left(state, year), state.fleet, state.stages[-1].monitor_effort
+
+    def appraise(forecast: Forecast) -> Appraisal:
+        return state.services.appraise(state.services.stage(forecast, window, fleet, state.planning), effort)
+
+    return SensitivityCurve(state.planned_forecast, direction, appraise)
+
+
+def verdict_at(state: State, year: int, curve: SensitivityCurve, position: float) -> Verdict:
+    replanning_cost = state.planning.replanning_cost * state.ledger.discount(year)
+    return weigh(curve.at(0), curve.at(position), replanning_cost, state.planning.trigger_threshold)
+
+
+def review(state: State, year: int, events: tuple[Event, ...]) -> bool:
+    """Ask the policy whether to plan again now, and record Eq. 9 if it was evaluated."""
+    left = years_left(state, year)
+    direction = revision(state.planned_forecast, state.forecast, left)
+    moved = {driver: _mean_ratio(state, driver, left) for driver, _ in direction}
+    stage_start = state.stages[-1].start_year
+
+    @cache
+    def verdict() -> Verdict:
+        state.tell(year, "weighing")
+        found = verdict_at(state, year, sensitivity_curve(state, year, direction), 1) if direction else QUIET
+        state.log.append((year, "fires" if found.fired else "quiet"))
+        state.triggers.append(
+            {
+                "year": year,
+                "stage_start": stage_start,
+                "events": "; ".join(f"{event.driver} × {event.factor:.4g}" for event in events),
+                "moved": "; ".join(f"{driver} × {ratio:.4g}" for driver, ratio in moved.items()),
+                "marginal_benefit": found.marginal_benefit,
+                "marginal_cost": found.marginal_cost,
+                "threshold": found.threshold,
+                "fired": found.fired,
+            }
+        )
+        return found
+
+    return state.policy.replans(
+        Review(year=year, stage_start=stage_start, events=events, moved=moved, planning=state.planning, verdict=verdict)
+    )
+
+
+def _mean_ratio(state: State, driver: str, years: range) -> float:
+    now, planned = (
+        sum(forecast.factor(driver, year) for year in years) for forecast in (state.forecast, state.planned_forecast)
+    )
+    return now / planned if planned else float("inf")

@@ -1,0 +1,120 @@
+"""Running the fleet for a year."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecasts.days import Days
+from forecasts.forecast import Forecast
+from forecasts.hours import Floats, Integers
+from planner.carbon_cap import Capped, meet_cap
+from planner.cohort import Fleet
+from planner.day.dispatcher import Batch, Dispatcher
+from planner.day.model import DayModel, build_day_model
+from planner.effort import Effort
+from planner.year import UNPRICED, Operation, Operator, Outcome, Shadow
+
+# Of the year's cost: how closely the shadow price of a CO2 cap is sought.
+_CAP_TOLERANCE = 1e-9
+_ROUNDING = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class YearRun:
+    """A fleet in its year, dispatched for every outage state, under the year's CO2 cap if it has one."""
+
+    model: DayModel
+    capped: Capped
+    dispatcher: Dispatcher
+
+    @classmethod
+    def solve(
+        cls, fleet: Fleet, forecast: Forecast, year: int, days: Days, outage_order: int, dispatcher: Dispatcher
+    ) -> "YearRun":
+        model = build_day_model(fleet, forecast, year, days)
+        operator = Operator(dispatcher, Effort(), outage_order)
+
+        def under(shadow: Shadow) -> Outcome:
+            return operator.outcomes([model], model.units, shadow)[0]
+
+        uncapped = under(UNPRICED)
+        cap_kg = 1000 * forecast.site.co2_cap_tonnes.get(year, np.inf)
+        return cls(model, meet_cap(under, uncapped, cap_kg, _CAP_TOLERANCE * abs(uncapped.expected.cost)), dispatcher)
+
+    def as_it_fell(self, units_down: Integers) -> Operation:
+        """The year with these units down, as [day of the calendar, owner]."""
+        model = self.model
+        states, state_of_day = np.unique(units_down, axis=0, return_inverse=True)
+        batches = [
+            Batch(
+                model=model,
+                arrays=outcome.shadow.applied_to(model),
+                units=model.units - down,
+                states=np.zeros((1, len(down)), dtype=np.int64),
+                weights=share * np.bincount(model.days.stand_in[state_of_day == state], minlength=len(model.days)),
+            )
+            for share, outcome in self.capped.blend
+            for state, down in enumerate(states)
+            if share
+        ]
+        return Operation(
+            model, np.sum([solved.tallies[0] for solved in self.dispatcher.solve(batches, Effort())], axis=0)
+        )
+
+    def hourly(self) -> tuple[Floats, Floats]:
+        """With all plant at work: flows in kW as [day, flow, hour], and prices as [day, balance, hour]."""
+        model, blend = self.model, self.capped.blend
+        intact = np.zeros((1, len(model.units)), dtype=np.int64)
+        batches = [
+            Batch(
+                model=model,
+                arrays=outcome.shadow.applied_to(model),
+                units=model.units,
+                states=intact,
+                weights=model.days.weights,
+                keep_hourly=True,
+            )
+            for _, outcome in blend
+        ]
+        shares, solved = [share for share, _ in blend], self.dispatcher.solve(batches, Effort())
+        flows = np.tensordot(shares, [part.hourly_flows for part in solved], axes=1)
+        return flows, np.tensordot(shares, [part.hourly_prices for part in solved], axes=1)
+
+    def notable_hours(self) -> dict[str, float]:
+        """Hours in which a connection is at the case's limit, and in which a store burns energy by cycling."""
+        model, (flows_kw, prices) = self.model, self.hourly()
+        rounding_kw, weights = _ROUNDING * model.arrays.scale_kw, model.days.weights
+        hours = dict.fromkeys(("grid_import", "grid_export", "gas_import"), 0.0)
+        is_burning = np.zeros_like(flows_kw[:, 0], dtype=bool)
+        for index, flow in enumerate(model.flows):
+            if flow.role in ("import", "export") and flow.limit > 0:
+                hours[f"{flow.name}_{flow.role}"] = weights @ (flows_kw[:, index] > flow.limit - rounding_kw).sum(
+                    axis=1
+                )
+            elif flow.role == "charge":
+                # Where the price is 0 this is one of many equal answers, and changes no cost.
+                is_worthless = prices[:, model.balances.index(flow.terms[0].balance)] < -_ROUNDING
+                is_burning |= is_worthless & (np.minimum(flows_kw[:, index], flows_kw[:, index - 1]) > rounding_kw)
+        at_limit = {f"hours_at_{name}_limit": float(count) for name, count in hours.items()}
+        return at_limit | {"hours_charging_and_discharging": float(weights @ is_burning.sum(axis=1))}
+
+
+def cohort_throughput(operation: Operation) -> list[tuple[float, float]]:
+    """By cohort: the kWh that it gave, and the kWh that it was charged with."""
+    model = operation.model
+    given, charged = [0.0] * len(model.cohorts), [0.0] * len(model.cohorts)
+    condensing_kwh: dict[str, float] = {}
+    given_by_technology: dict[str, float] = defaultdict(float)
+    for flow, kwh in zip(model.flows, operation.flow_kwh.tolist(), strict=True):
+        if flow.role == "output" and flow.owner is not None:
+            given[flow.owner] = kwh
+            given_by_technology[flow.name] += kwh
+        elif flow.role == "charge" and flow.owner is not None:
+            charged[flow.owner] = kwh
+        elif flow.role == "condensing":
+            condensing_kwh[flow.name] = kwh
+    for owner, cohort in enumerate(model.cohorts):
+        if given[owner] > 0:
+            given[owner] *= 1 + condensing_kwh.get(cohort.name, 0.0) / given_by_technology[cohort.name]
+    return list(zip(given, charged, strict=True))

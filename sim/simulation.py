@@ -1,0 +1,108 @@
+"""The SimPy environment. Five processes walk through the years and wake each other.
+
+Time is in days from the start of the horizon. Whatever a year begins with happens on its first day, in the order
+events, monitor, tick, operation.
+"""
+
+from collections.abc import Generator, Iterable, Sequence
+from typing import Any
+
+import simpy
+
+from events.event import Event
+from events.sensitivity import revision
+from forecasts.hours import DAYS_PER_YEAR
+from sim import monitor
+from sim.policies import Policy
+from sim.records import Run
+from sim.services import Services
+from sim.state import Progress, State
+
+Process = Generator[simpy.Event, Any, None]
+
+_EVENTS, _MONITOR, _TICK, _OPERATION = 0.0, 0.125, 0.25, 0.5
+
+
+class Simulation:
+    def __init__(
+        self,
+        services: Services,
+        policy: Policy,
+        events: Sequence[Event] | None = None,
+        failure_seed: int | None = None,
+        progress: Progress = lambda update: None,
+    ) -> None:
+        """`events` take the place of the project's own. With a `failure_seed`, outages are sampled."""
+        self.state = State(services, policy, progress)
+        self._years = self.state.years
+        self._env = simpy.Environment()
+        self._news = simpy.Store(self._env)
+        known = sorted(services.project.events if events is None else events, key=lambda event: event.year)
+        known = [event for event in known if event.year < self._years.stop]
+        self._env.process(self._announce(event for event in known if not event.is_technology_shock))
+        self._env.process(self._announce(event for event in known if event.is_technology_shock))
+        self._env.process(self._monitor())
+        self._clock = self._env.process(self._tick())
+        self._env.process(self._operate(failure_seed))
+
+    def run_until(self, year: int) -> State:
+        """Stop on 1 January of that year, before anything has happened in it."""
+        self._env.run(until=self._time(year, _EVENTS))
+        return self.state
+
+    def run(self) -> Run:
+        return self.run_until(self._years.stop).close()
+
+    @property
+    def _year(self) -> int:
+        return self._years.start + int(self._env.now // DAYS_PER_YEAR)
+
+    def _time(self, year: int, phase: float) -> float:
+        return (year - self._years.start) * DAYS_PER_YEAR + phase
+
+    def _until(self, year: int, phase: float) -> simpy.Event:
+        return self._env.timeout(max(0.0, self._time(year, phase) - self._env.now))
+
+    def _announce(self, events: Iterable[Event]) -> Process:
+        """Forecast revisions, or technology shocks. Each wakes the monitor."""
+        for event in events:
+            yield self._until(event.year, _EVENTS)
+            self.state.learn(self._year, event)
+            yield self._news.put(event)
+
+    def _monitor(self) -> Process:
+        """Sleeps until there is news, or for a year while the forecast differs from the plan's."""
+        state, news = self.state, self._news.get()
+        while True:
+            next_year = self._year + 1
+            is_adrift = state.stages and revision(
+                state.planned_forecast, state.forecast, monitor.years_left(state, next_year)
+            )
+            yield news | self._until(next_year, _EVENTS) if is_adrift else news
+            year = self._year
+            yield self._until(year, _MONITOR)
+            events = []
+            while news.triggered:
+                events.append(news.value)
+                news = self._news.get()
+            # Where the clock is about to start a stage, there is nothing to decide.
+            if state.stages and monitor.years_left(state, year) and monitor.review(state, year, tuple(events)):
+                state.start_stage(year, "event")
+                self._clock.interrupt()
+            yield self._until(year, _OPERATION)
+
+    def _tick(self) -> Process:
+        """Starts a stage when the last one's window ends. The monitor interrupts it to restart the clock."""
+        stages = self.state.stages
+        while True:
+            due = stages[-1].plan.window.stop if stages else self._years.start
+            try:
+                yield self._until(due, _TICK)
+            except simpy.Interrupt:
+                continue
+            self.state.start_stage(due, "time" if stages else "start")
+
+    def _operate(self, failure_seed: int | None) -> Process:
+        for year in self._years:
+            yield self._until(year, _OPERATION)
+            yield from self.state.operate(self._env, year, failure_seed)

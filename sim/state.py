@@ -1,0 +1,183 @@
+"""The state of one run, and the three things that change it: news, a new stage, and a year's operation."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import simpy
+
+from events.event import Event
+from forecasts.errors import InputError, Problem
+from forecasts.forecast import Forecast
+from planner.cohort import Fleet
+from planner.errors import SolverError
+from planner.search.lshaped import Bounds
+from planner.year import Operation
+from sim.failures import sample_year
+from sim.ledger import Ledger
+from sim.operation import YearRun, cohort_throughput
+from sim.policies import Policy
+from sim.records import Row, Run, StageRecord, energy_rows, fleet_rows
+from sim.services import Services, known_of
+
+
+class Update(NamedTuple):
+    """Where a run has got to."""
+
+    policy: str
+    year: int
+    # "planning", "planned", "weighing" or "operating".
+    activity: str
+    stage: int
+    bounds: Bounds | None = None
+
+
+Progress = Callable[[Update], None]
+
+
+@dataclass(frozen=True)
+class _Year:
+    """A year's operation, without the arrays behind it."""
+
+    costs: dict[str, float]
+    figures: Row
+    energy: list[Row]
+    throughput_kwh: list[tuple[float, float]]
+
+
+class State:
+    def __init__(self, services: Services, policy: Policy, progress: Progress) -> None:
+        self.services, self.policy, self._progress = services, policy, progress
+        self.project, self.years = services.project, services.project.site.years
+        self.planning = policy.planning(self.project.planning)
+        self.forecast = self.planned_forecast = self._first_forecast = Forecast(self.project.site)
+        self.fleet = services.first_fleet()
+        self.stages: list[StageRecord] = []
+        self.triggers: list[Row] = []
+        self.log: list[tuple[int, str]] = []
+        self.ledger = Ledger(self.years, self.project.finance)
+        self.ledger.enter(self.years.start, "opening_book_value", self.ledger.book_value(self.fleet, self.years.start))
+        self._figures: dict[int, Row] = {}
+        self._fleet_rows: list[Row] = []
+        self._energy_rows: list[Row] = []
+
+    def tell(self, year: int, activity: str, bounds: Bounds | None = None) -> None:
+        self._progress(Update(self.policy.name, year, activity, len(self.stages) + (activity == "planning"), bounds))
+
+    def learn(self, year: int, event: Event) -> None:
+        self.forecast = event.applied_to(self.forecast)
+        self.log.append((year, f"{'shock' if event.is_technology_shock else 'revision'} {event.driver}"))
+
+    def start_stage(self, year: int, trigger: str) -> None:
+        length = self.policy.stage_years(year, self.planning)
+        if length is not None and (not isinstance(length, int) or length < 1):
+            raise InputError(
+                Problem(f"policy {self.policy.name}", f"a stage of {length!r} years; give a whole number from 1.")
+            )
+        window = range(year, self.years.stop if length is None else min(year + length, self.years.stop))
+        stage = self.services.stage(self.forecast, window, self.fleet, self.planning)
+        self.tell(year, "planning")
+        plan = self.services.plan(stage, lambda bounds: self.tell(year, "planning", bounds))
+
+        ledger, expired = self.ledger, tuple(cohort for cohort in self.fleet if cohort.expiry_year <= year)
+        resale = self.project.finance.resale_fraction * ledger.book_value(plan.retired_early, year)
+        ledger.enter(year, "recovered", -ledger.book_value(expired, year) - resale)
+        for name, units in plan.bought.items():
+            if units:
+                new = stage.options[stage.options_of[name][-1]]
+                ledger.enter(year, "purchases", units * new.unit_price)
+                ledger.enter(year, "install_costs", new.technology.install_cost)
+        if self.stages:
+            ledger.enter(year, "replanning", self.planning.replanning_cost)
+        else:
+            self._first_forecast = self.forecast
+        self.fleet, self.planned_forecast = plan.fleet, self.forecast
+        self.stages.append(StageRecord(trigger=trigger, plan=plan, expired=expired))
+        self.log.append((year, f"stage {trigger}"))
+        total = plan.cost + plan.surcharge
+        self.tell(year, "planned", Bounds(int(plan.effort["passes"]), total - plan.gap * abs(total), total))
+
+    def operate(
+        self, env: simpy.Environment, year: int, failure_seed: int | None
+    ) -> Generator[simpy.Event, None, None]:
+        self.tell(year, "operating")
+        self._renew(year)
+        self.log.append((year, "operation"))
+        try:
+            if failure_seed is None:
+                key = (
+                    "year",
+                    year,
+                    self.fleet,
+                    known_of(self.forecast, range(year, year + 1)),
+                    self.planning.outage_order,
+                )
+                result = self.services.remembered(key, lambda: _summarise(self._solve(year)))
+            else:
+                run = self._solve(year)
+                units_down = yield env.process(sample_year(env, run.model, self.project.repair_days, failure_seed))
+                result = _summarise(run, run.as_it_fell(units_down))
+        except SolverError as error:
+            raise SolverError(f"stage of {self.stages[-1].start_year}, operating {error}") from error
+        self._book(year, result)
+
+    def _solve(self, year: int) -> YearRun:
+        services = self.services
+        return YearRun.solve(
+            self.fleet, self.forecast, year, services.days, self.planning.outage_order, services.dispatcher
+        )
+
+    def _renew(self, year: int) -> None:
+        renewed = tuple(cohort.serving_in(year, self.forecast) for cohort in self.fleet)
+        for old, new in zip(self.fleet, renewed, strict=True):
+            if new is not old:
+                self.ledger.enter(year, "recovered", -self.ledger.book_value((old,), year))
+                self.ledger.enter(year, "renewals", new.units * new.unit_price)
+        self.fleet = renewed
+
+    def _book(self, year: int, result: _Year) -> None:
+        for line, amount in result.costs.items():
+            self.ledger.enter(year, line, amount)
+        self.ledger.enter(year, "maintenance", sum(cohort.units * cohort.fixed_om_per_unit for cohort in self.fleet))
+        self._figures[year] = result.figures
+        self._energy_rows += result.energy
+        given_kwh = [given for given, _ in result.throughput_kwh]
+        self._fleet_rows += fleet_rows(self.fleet, year, given_kwh, self.project.finance.salvage_rate)
+        self.fleet = _one_year_older(self.fleet, year, result.throughput_kwh)
+
+    def close(self) -> Run:
+        self.ledger.enter(self.years.stop, "closing_book_value", -self.ledger.book_value(self.fleet, self.years.stop))
+        return Run(
+            policy=self.policy.name,
+            stages=self.stages,
+            ledger=[row | self._figures.get(int(row["year"]), {}) for row in self.ledger.rows()],
+            fleet=self._fleet_rows,
+            energy=self._energy_rows,
+            triggers=self.triggers,
+            log=self.log,
+            first_forecast=self._first_forecast,
+            last_forecast=self.forecast,
+        )
+
+
+def _summarise(run: YearRun, sampled: Operation | None = None) -> _Year:
+    operation = sampled or run.capped.operation
+    figures = {
+        "co2_tonnes": operation.co2_kg / 1000,
+        "energy_not_served_kwh": operation.lost_load_kwh,
+        "loss_of_load_hours": operation.lost_load_hours,
+        "co2_shadow_price_per_tonne": 1000 * run.capped.price_per_kg if run.capped.is_met else float("inf"),
+    }
+    return _Year(
+        operation.cost_lines(),
+        figures | run.notable_hours(),
+        list(energy_rows(operation)),
+        cohort_throughput(operation),
+    )
+
+
+def _one_year_older(fleet: Fleet, year: int, throughput_kwh: list[tuple[float, float]]) -> Fleet:
+    return tuple(
+        cohort.after_year(year, given / cohort.units, charged / (cohort.units * cohort.technology.unit_size))
+        for cohort, (given, charged) in zip(fleet, throughput_kwh, strict=True)
+    )

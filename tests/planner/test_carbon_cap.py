@@ -1,0 +1,119 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from events.event import Event
+from forecasts.forecast import Forecast
+from planner.cap_reach import impose_caps
+from planner.effort import Effort
+from planner.errors import CapOutOfReach
+from planner.planner import Planner
+from planner.search.choices import Box
+from planner.search.extensive import ExtensiveForm
+from planner.settings import Solving
+from sim.policies import HTED, MSP
+from sim.services import Services
+from tests.builders import (
+    START,
+    boiler,
+    connection,
+    converter,
+    operate,
+    project,
+    simulate,
+    site,
+    source,
+    storage,
+    technology,
+)
+
+# A kWh of heat: 0.05 and 0.25 kg from the boiler, 0.08 and 0.1 kg from the pump. The cap's price is 0.2 a kg.
+PUMP = technology("pump", converter("electricity", {"heat": 3}), unit_size=25, capex=100)
+HEAT_KWH = 100 * 8760
+
+
+def heated_site(cap_kg_per_kwh, pump=PUMP, years=1, **fields):
+    caps = dict.fromkeys(range(START, START + years), cap_kg_per_kwh * HEAT_KWH / 1000)
+    supply = {"gas": connection(0.04, co2=0.2), "grid": connection(0.24, co2=0.3)}
+    return site({"heat": 100}, [boiler(capex=10), pump], co2_cap_tonnes=caps, years=years, **supply, **fields)
+
+
+def test_operation_blends_the_two_sides_of_the_shadow_price():
+    capped = operate(heated_site(0.19), {"boiler": 1, "pump": 4}).capped
+    assert capped.operation.co2_kg == pytest.approx(0.19 * HEAT_KWH)
+    assert capped.operation.cost == pytest.approx(HEAT_KWH * (0.6 * 0.05 + 0.4 * 0.08))
+    assert max(outcome.shadow.per_kg_co2 for _, outcome in capped.blend) == pytest.approx(0.2)
+    assert capped.operation.cost_lines()["emissions"] == 0
+
+
+@pytest.mark.parametrize("method", ["ss", "extensive"])
+def test_the_plan_buys_just_enough_to_meet_the_cap(method):
+    run = simulate(project(heated_site(0.19)), method=method)
+    assert run.stages[0].units == {"boiler": 1, "pump": 2}
+    assert run.total_cost == pytest.approx(50 + 250 + HEAT_KWH * 0.062)
+    assert run.total("co2_tonnes") == pytest.approx(0.19 * HEAT_KWH / 1000)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_pricing_the_cap_matches_the_undivided_model(seed):
+
+    random = np.random.default_rng(seed)
+    plant = [
+        boiler(capex=50, max_units=2, forced_outage=0.02),
+        replace(PUMP, unit_size=60, max_units=2, forced_outage=0.02),
+        technology(
+            "panels", source(np.maximum(0, random.normal(0.1, 0.3, 72)), {"electricity": 1}), capex=3000, max_units=2
+        ),
+        technology("tank", storage("heat", 0.95), capex=100, max_units=1),
+    ]
+    grid = connection(random.uniform(0.15, 0.4, 72), co2=0.3)
+    of_site = site(
+        {"heat": random.uniform(20, 100, 72)},
+        plant,
+        grid=grid,
+        gas=connection(0.04, co2=0.2),
+        co2_cap_tonnes={START: 55},
+    )
+    of_project = project(of_site)
+    run = simulate(of_project)
+    assert run.total("co2_tonnes") == pytest.approx(55)
+    assert simulate(of_project, method="extensive").total_cost == pytest.approx(run.total_cost, rel=1e-7)
+
+    # The undivided MILP's own objective, where the cap is a plain constraint, for that same fleet.
+    units = np.array([*run.stages[0].units.values(), 1])
+    with Services(of_project, Solving()) as services:
+        stage = services.stage(Forecast(of_site), of_site.years, (), of_project.planning)
+        valuation = Planner(services.days, None, services.dispatcher, Solving()).valuation(stage, Effort())
+        impose_caps(valuation, units)
+    assert ExtensiveForm(valuation).relax(Box(units, units), np.empty(0), np.inf, 0).bound == pytest.approx(
+        run.total_cost, rel=1e-7
+    )
+
+
+@pytest.mark.parametrize(("pumps", "lowest_kg_per_kwh"), [(4, 0.1), (2, 0.175)])
+def test_a_cap_out_of_reach_names_the_lowest_level(pumps, lowest_kg_per_kwh):
+    with pytest.raises(CapOutOfReach, match="cannot be met in 2026 without shedding load") as error:
+        simulate(project(heated_site(0.05, replace(PUMP, max_units=pumps))))
+    assert error.value.lowest_tonnes == pytest.approx(lowest_kg_per_kwh * HEAT_KWH / 1000)
+
+
+def test_shedding_is_no_way_to_meet_a_cap_even_where_it_is_cheaper():
+    # Shedding saves a kg for (0.06 - 0.05) / 0.25 = 0.04, well under the pump's 0.2.
+    run = simulate(project(heated_site(0.19, lost_load_cost=0.06)))
+    assert run.total("energy_not_served_kwh") == pytest.approx(0, abs=1e-3)
+    assert run.total_cost == pytest.approx(50 + 250 + HEAT_KWH * 0.062)
+
+
+def test_a_fleet_overtaken_by_demand_runs_as_cleanly_as_it_can_and_the_monitor_fires():
+    of_project = project(
+        heated_site(0.19, replace(PUMP, max_units=8), years=3),
+        events=[Event(2027, "demand.heat", 1.4)],
+        trigger_threshold=5,
+    )
+    fixed = simulate(of_project, MSP())
+    assert fixed.ledger[1]["co2_tonnes"] == pytest.approx(8.76 * (50 * 0.1 + 90 * 0.25))
+    assert fixed.ledger[1]["co2_shadow_price_per_tonne"] == np.inf
+    watched = simulate(of_project, HTED())
+    assert [stage.trigger for stage in watched.stages] == ["start", "event"]
+    assert watched.ledger[1]["co2_tonnes"] == pytest.approx(0.19 * HEAT_KWH / 1000)
