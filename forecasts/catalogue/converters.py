@@ -1,7 +1,7 @@
 """The catalogue's converters, and carbon capture. Each is sized in kW of its rated output."""
 
 from forecasts.catalogue.appendix import derived, printed
-from forecasts.catalogue.entry import Entry
+from forecasts.catalogue.entry import EVERY_FIGURE, Entry
 from forecasts.technology import CAPTURED_CO2, ELECTRICITY, GAS, HEAT, Capture, Converter, Technology
 from forecasts.trends import Trend
 
@@ -85,6 +85,7 @@ CONVERTERS = (
         ),
         repair_days=2.0,
         weather_role="air_heating",
+        estimated=("forced_outage",),
     ),
     Entry(
         Technology(
@@ -103,6 +104,7 @@ CONVERTERS = (
             wear_exponent=6.0,
         ),
         repair_days=2.0,
+        estimated=("forced_outage",),
     ),
     Entry(
         Technology(
@@ -118,6 +120,7 @@ CONVERTERS = (
             forced_outage=0.01,
         ),
         repair_days=1.0,
+        estimated=("degradation", "wear_exponent"),
     ),
     Entry(
         Technology(
@@ -133,6 +136,7 @@ CONVERTERS = (
             forced_outage=0.01,
         ),
         repair_days=1.0,
+        estimated=EVERY_FIGURE,
     ),
     Entry(
         Technology(
@@ -149,6 +153,7 @@ CONVERTERS = (
             wear_exponent=6.0,
         ),
         repair_days=2.0,
+        estimated=("variable_om",),
     ),
     Entry(
         Technology(
@@ -167,6 +172,7 @@ CONVERTERS = (
             wear_exponent=6.0,
         ),
         repair_days=3.0,
+        estimated=("forced_outage", "variable_om"),
     ),
     Entry(
         Technology(
@@ -207,6 +213,7 @@ CONVERTERS = (
             forced_outage=0.05,
         ),
         repair_days=3.0,
+        estimated=("capex", "lifetime", "degradation", "wear_exponent"),
     ),
     Entry(
         Technology(
@@ -223,6 +230,7 @@ CONVERTERS = (
             forced_outage=0.01,
         ),
         repair_days=2.0,
+        estimated=EVERY_FIGURE,
     ),
     Entry(
         Technology(
@@ -239,5 +247,6 @@ CONVERTERS = (
             forced_outage=0.01,
         ),
         repair_days=2.0,
+        estimated=EVERY_FIGURE,
     ),
 )

@@ -40,6 +40,7 @@ SOURCES = (
         ),
         repair_days=2.0,
         weather_role="sun",
+        estimated=("variable_om",),
     ),
     Entry(
         Technology(
@@ -79,6 +80,7 @@ SOURCES = (
         ),
         repair_days=2.0,
         weather_role="sun",
+        estimated=("forced_outage", "fixed_om", "variable_om"),
     ),
     Entry(
         Technology(
@@ -101,6 +103,7 @@ SOURCES = (
         ),
         repair_days=2.0,
         weather_role="sun",
+        estimated=("forced_outage", "fixed_om", "variable_om"),
     ),
     Entry(
         Technology(

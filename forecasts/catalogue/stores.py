@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecasts.catalogue.appendix import derived, printed
-from forecasts.catalogue.entry import Entry
+from forecasts.catalogue.entry import EVERY_FIGURE, Entry
 from forecasts.hours import HOURS_PER_DAY, HOURS_PER_YEAR, Hourly
 from forecasts.technology import ELECTRICITY, HEAT, Storage, Technology
 from forecasts.trends import Trend
@@ -55,6 +55,7 @@ STORES = (
             wear_exponent=4.0,
         ),
         repair_days=1.0,
+        estimated=("loss_per_hour",),
     ),
     Entry(
         Technology(
@@ -72,6 +73,7 @@ STORES = (
         ),
         repair_days=2.0,
         weather_role="tank",
+        estimated=("forced_outage", "loss_per_hour", "degradation"),
     ),
     Entry(
         Technology(
@@ -88,6 +90,7 @@ STORES = (
             wear_exponent=5.0,
         ),
         repair_days=2.0,
+        estimated=("forced_outage", "variable_om", "loss_per_hour", "degradation"),
     ),
     Entry(
         Technology(
@@ -103,5 +106,6 @@ STORES = (
             forced_outage=0.001,
         ),
         repair_days=2.0,
+        estimated=EVERY_FIGURE,
     ),
 )

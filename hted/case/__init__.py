@@ -3,5 +3,7 @@
 from hted.case.case import Case
 from hted.case.inputs import Input
 from hted.case.load import load_case
+from hted.case.schema.export import json_schema
+from hted.case.starter import write_starter
 
-__all__ = ["Case", "Input", "load_case"]
+__all__ = ["Case", "Input", "json_schema", "load_case", "write_starter"]

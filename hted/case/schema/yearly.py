@@ -33,7 +33,10 @@ def yearly_form(value: Any) -> str | None:
     return None if isinstance(value, list) else "<number>"
 
 
-ByYear: TypeAlias = Annotated[dict[Annotated[str, AfterValidator(_year)], Number], Field(min_length=1)]
+ByYear: TypeAlias = Annotated[
+    dict[Annotated[str, AfterValidator(_year)], Number],
+    Field(min_length=1, json_schema_extra={"propertyNames": {"pattern": "^[0-9]{4}$"}}),
+]
 YearlyValue: TypeAlias = float | dict[str, float] | Growing
 SignedYearly: TypeAlias = Annotated[
     Annotated[Number, Tag("<number>")] | Annotated[ByYear, Tag("<years>")] | Annotated[Growing, Tag("<growing>")],

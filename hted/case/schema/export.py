@@ -1,0 +1,28 @@
+"""The schema as JSON Schema, for editors."""
+
+from typing import Any
+
+from hted.case.schema.case import CaseKeys
+
+
+def json_schema() -> dict[str, Any]:
+    """Each key's form and range. Rules that tie several keys together are checked only by `load_case`."""
+    schema = _for_editors(CaseKeys.model_json_schema())
+    # `pv:` alone takes the catalogue's entry as it is.
+    schema["$defs"]["TechnologyKeys"]["type"] = ["object", "null"]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "hted case", **schema}
+
+
+def _for_editors(node: Any) -> Any:
+    if isinstance(node, list):
+        return [_for_editors(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    # The forms of a value may overlap, which oneOf forbids.
+    node = {"anyOf" if name == "oneOf" else name: _for_editors(item) for name, item in node.items() if name != "title"}
+    for note, lead in (("unit", "Unit"), ("left_out", "If left out")):
+        if isinstance(node.get(note), str):
+            node["description"] += f" {lead}: {node.pop(note)}."
+    if node.get("default", ...) is None:
+        del node["default"]
+    return node
