@@ -87,5 +87,5 @@ class Weather:
     wind_height_m: float = 10.0
     # Of the standard time that the hours are in.
     utc_offset_hours: float | None = None
-    # The moment within each hour that its irradiance stands for.
+    # The moment that an hour's irradiance stands for, counted from the hour's start.
     sun_minute: float = 30.0

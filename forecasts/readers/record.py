@@ -1,0 +1,54 @@
+"""The record of how a file was understood."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from pathlib import Path
+
+from forecasts.readers.faults import Remarks, counted
+from forecasts.readers.hourly import MAX_INTERPOLATED_HOURS
+from forecasts.readers.options import TableFile
+from forecasts.readers.reading import Gap, Reading
+from forecasts.readers.timeline import Timeline
+
+
+def record(
+    file: TableFile,
+    timeline: Timeline,
+    gaps: Iterable[Gap],
+    remarks: Remarks,
+    *,
+    column: str,
+    rows: int,
+    unit: str,
+    unit_source: str,
+    sheet: str | None,
+    format: str = "table",
+    scale: float = 1.0,
+) -> Reading:
+    distinct = tuple(dict.fromkeys(gaps))
+    if distinct:
+        longest, total = max(distinct, key=lambda gap: gap.hours), sum(gap.hours for gap in distinct)
+        how = "by interpolation" if longest.hours <= MAX_INTERPOLATED_HOURS else "from neighbouring days and hours"
+        remarks.warn(
+            f"{total:g} h in {counted(len(distinct), 'gap')} filled {how}; the longest is {longest.hours:g} h"
+            f" from {longest.start}."
+        )
+    first, name = timeline.first_date, Path(file.path).name
+    return Reading(
+        file=name,
+        format=format,
+        sheet=sheet,
+        column=column,
+        rows=rows,
+        step_minutes=timeline.step,
+        unit=unit,
+        unit_source=unit_source,
+        scale=scale,
+        zone=timeline.zone,
+        stamps=timeline.stamps,
+        first_date=first.isoformat() if first else None,
+        calendar_year=(first + timedelta(days=182)).year if first else None,
+        gaps=distinct,
+        notes=tuple(remarks.notes),
+        warnings=tuple(f"{name}: {warning}" for warning in remarks.warnings),
+    )

@@ -1,0 +1,87 @@
+"""A file's bytes, and the text in them."""
+
+import codecs
+from difflib import get_close_matches
+from pathlib import Path
+
+from forecasts.readers.faults import FileFault
+
+MAX_FILE_MB = 64
+# UTF-32 comes first, since its mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_OTHER_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "mac_roman", "cp932", "gbk", "cp949")
+# Windows-1252, with its five unused bytes kept so that any file decodes and can be encoded again.
+_WESTERN = "".join(bytes([byte]).decode("cp1252", errors="ignore") or chr(byte) for byte in range(256))
+
+
+def file_version(path: Path) -> tuple[int, int]:
+    """Changes when the file does, so that a cached reading is never stale."""
+    try:
+        if path.is_file():
+            status = path.stat()
+            return status.st_mtime_ns, status.st_size
+        if path.exists():
+            raise FileFault(f"{path} is not a file. Name the data file itself.")
+        neighbours = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
+    except (OSError, ValueError) as error:
+        raise FileFault(f"cannot be opened ({error}).") from None
+    close = [name for name in neighbours if name.lower() == path.name.lower()]
+    close += get_close_matches(path.name, neighbours, 1)
+    remedy = f"Did you mean {close[0]!r}?" if close else "Paths are relative to the case file."
+    raise FileFault(f"there is no such file in {path.parent}. {remedy}")
+
+
+def read_bytes(path: Path) -> bytes:
+    size_mb = file_version(path)[1] / 1e6
+    if size_mb > MAX_FILE_MB:
+        raise FileFault(f"has {size_mb:,.0f} MB, and the limit is {MAX_FILE_MB} MB. Export one year or fewer columns.")
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise FileFault(
+            f"cannot be opened ({error.strerror}). Close it in other programs and check its rights."
+        ) from None
+
+
+def decode(content: bytes, encoding: str | None) -> str:
+    encoding = encoding or _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise FileFault(f"{encoding!r} is not an encoding. Set `encoding` to a name such as cp1252.") from None
+    except UnicodeError:
+        if encoding:
+            raise FileFault(f"is not valid {encoding}. Set `encoding`, or save it as UTF-8.") from None
+        # Digits are the same in every code page, so a wrong guess can only garble a name.
+        text = content.decode("latin-1").translate(_WESTERN)
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise FileFault("is not a text file. Save it as CSV or xlsx, or set `encoding`.")
+    return text.replace("\ufeff", "")
+
+
+def other_spellings(name: str) -> list[str]:
+    """What a name that was decoded as Windows-1252 says in other code pages."""
+    if name.isascii() or not set(name) <= set(_WESTERN):
+        return []
+    content = bytes(_WESTERN.index(letter) for letter in name)
+    return [content.decode(page, errors="replace") for page in _OTHER_CODE_PAGES]
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    even, odd = content[0:2000:2], content[1:2000:2]
+    if odd.count(0) > 0.6 * len(odd) and 0 not in even:
+        return "utf-16-le"
+    if even.count(0) > 0.6 * len(even) and 0 not in odd:
+        return "utf-16-be"
+    return None

@@ -1,0 +1,117 @@
+"""Weather from the columns of any table."""
+
+import re
+from dataclasses import replace
+from datetime import UTC, timedelta, timezone
+
+import numpy as np
+
+from forecasts.readers.columns import find_column, listed, words
+from forecasts.readers.faults import FileFault, Remarks
+from forecasts.readers.options import WeatherFile
+from forecasts.readers.stamps import read_stamps
+from forecasts.readers.table import Table, load_table
+from forecasts.readers.weather_formats import NSRDB_WIND_HEIGHT_M
+from forecasts.readers.weather_source import VARIABLES, WeatherSource
+
+# How weather services name their columns, as lower-case words.
+_NAMES = {
+    "ghi": r"ghi|g h|global( horizontal| solar)?( ir)?\s?(radiation|irradiance|radiance)|global horizontal"
+    r"|globalstrahlung|glbl irad|shortwave radiation|allsky sfc sw dwn|swgdn|(solar )?(radiation|irradiance)",
+    "dni": r"dni|gb n|direct normal|beam normal|allsky sfc sw dni",
+    "dhi": r"dhi|gd h|diffuse|diffusstrahlung|allsky sfc sw diff",
+    "temperature": r"t2m|(air |outdoor |outside |ambient )?(temperature|temp)"
+    r"|(luft|aussen)?temperatur|dry ?bulb|tamb|tdry",
+    "wind_speed": r"ws ?\d+m|wspd|wind ?speed|windgeschwindigkeit|wind velocity|wind(?=$| m s| km h| mph)",
+}
+_OTHER_MEANING = re.compile(
+    r"\b(source|uncert\w*|flag|quality|clear ?sky|dew|soil|module|cell|max|min|gusts?|tilted|poa|illum\w*)\b"
+)
+_PLACE_LABELS = {
+    "latitude": r"lat|latitude( decimal degrees)?",
+    "longitude": r"lon|long|lng|longitude( decimal degrees)?",
+    "zone": r"time zone",
+    "local_zone": r"local time zone",
+    "zone_seconds": r"utc offset seconds",
+    "instant": r"irradiance time offset h",
+}
+_NUMBER = r"[+-]?\d+(?:[.,]\d+)?"
+# -999 and its like, which weather services write for a missing reading.
+_MISSING_AT_OR_BELOW = -99
+
+
+def read_weather_table(file: WeatherFile, format: str | None, remarks: Remarks) -> WeatherSource:
+    table = load_table(file)
+    stamps = read_stamps(table, file)
+    candidates = [column for column in table.of_kind("number") if not stamps or column not in stamps.columns]
+    columns = {
+        name: column for name in VARIABLES if (column := _column(table, candidates, file, name, remarks)) is not None
+    }
+    if not columns:
+        raise FileFault(
+            "is not an EPW, TMY3, PVGIS or NSRDB file, and no column is known by its name. Set `ghi`, `temperature`"
+            f" or `wind_speed`: it has {listed(table, candidates) or 'no column of numbers'}."
+        )
+    values, headers = {}, {}
+    for variable, column in columns.items():
+        numbers, in_cells = table.numbers(column, file.decimal, remarks)
+        values[variable] = np.where(numbers <= _MISSING_AT_OR_BELOW, np.nan, numbers)
+        headers[variable] = (table.name(column) or table.label(column)) + (f" ({in_cells})" if in_cells else "")
+
+    stated = _stated_above(table, format)
+    zone_hours = stated["zone_seconds"] / 3600 if "zone_seconds" in stated else stated.get("zone")
+    if stamps and zone_hours is not None and abs(zone_hours) <= 14:
+        stamps = replace(stamps, zone=timezone(timedelta(hours=zone_hours)))
+    elif stamps and format == "PVGIS":
+        stamps = replace(stamps, zone=UTC)
+    height = re.search(r"(?<![\d.])(\d{1,3}) ?m(?![a-z/]| s\b)", headers.get("wind_speed", "").lower())
+    instant_minutes = 60 * stated["instant"] if "instant" in stated else 0.0 if format == "NSRDB" else None
+    return WeatherSource(
+        format=format or "table",
+        stamps=stamps,
+        rows=np.array(table.rows),
+        values=values,
+        headers=headers,
+        sheet=table.sheet.name,
+        latitude=stated.get("latitude"),
+        longitude=stated.get("longitude"),
+        local_offset_hours=stated.get("local_zone"),
+        instant_after_minutes=instant_minutes,
+        wind_height_m=float(height[1]) if height else NSRDB_WIND_HEIGHT_M if format == "NSRDB" else None,
+    )
+
+
+def _column(table: Table, candidates: list[int], file: WeatherFile, variable: str, remarks: Remarks) -> int | None:
+    if (wanted := getattr(file, variable)) is not None:
+        return find_column(table, wanted, variable)
+    fitting = [column for column in candidates if any(_names(cell, variable) for cell in table.headers[column])]
+    if len(fitting) > 1:
+        remarks.warn(f"No {variable} is read, since {listed(table, fitting)} all fit. Choose with `{variable}`.")
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _names(header: str, variable: str) -> bool:
+    name = words(header)
+    if variable == "ghi" and re.search(r"\b(direct|diffuse|beam|toa)\b", name):
+        return False
+    return re.match(rf"({_NAMES[variable]})\b", name) is not None and not _OTHER_MEANING.search(name)
+
+
+def _stated_above(table: Table, format: str | None) -> dict[str, float]:
+    """Numbers that follow their label in a line above the data, or stand below it."""
+    rows, found = table.preamble, {}
+    if format == "TMY3":
+        station = next((row for row in rows if len(row) >= 7 and re.fullmatch(_NUMBER, row[3].strip())), [""] * 7)
+        found = {"zone": station[3], "local_zone": station[3], "latitude": station[4], "longitude": station[5]}
+    for row, below in zip(rows, [*rows[1:], []], strict=True):
+        for key, label in _PLACE_LABELS.items():
+            for cell, value in zip(row, below, strict=False):
+                if re.fullmatch(label, words(cell)) and re.fullmatch(_NUMBER, value.strip()):
+                    found.setdefault(key, value)
+            loose_label = label.replace(" ", r"\W+")
+            line = " ".join(row)
+            if beside := re.search(rf"(?i)\b(?:{loose_label})[\s:=\")]+(?P<value>{_NUMBER})\W*(?P<side>[SW]\b)?", line):
+                found.setdefault(
+                    key, ("-" if beside["side"] else "") + beside["value"].lstrip("+-" if beside["side"] else "")
+                )
+    return {key: float(text.replace(",", ".")) for key, text in found.items() if re.fullmatch(_NUMBER, text.strip())}
