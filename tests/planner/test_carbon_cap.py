@@ -63,7 +63,7 @@ def test_pricing_the_cap_matches_the_undivided_model(seed):
         boiler(capex=50, max_units=2, forced_outage=0.02),
         replace(PUMP, unit_size=60, max_units=2, forced_outage=0.02),
         technology(
-            "panels", source(np.maximum(0, random.normal(0.1, 0.3, 72)), {"electricity": 1}), capex=3000, max_units=2
+            "panels", source(np.maximum(0, random.normal(0.1, 0.3, 72)), {"electricity": 1}), capex=9000, max_units=2
         ),
         technology("tank", storage("heat", 0.95), capex=100, max_units=1),
     ]
@@ -73,11 +73,11 @@ def test_pricing_the_cap_matches_the_undivided_model(seed):
         plant,
         grid=grid,
         gas=connection(0.04, co2=0.2),
-        co2_cap_tonnes={START: 55},
+        co2_cap_tonnes={START: 70},
     )
     of_project = project(of_site)
     run = simulate(of_project)
-    assert run.total("co2_tonnes") == pytest.approx(55)
+    assert run.total("co2_tonnes") == pytest.approx(70)
     assert simulate(of_project, method="extensive").total_cost == pytest.approx(run.total_cost, rel=1e-7)
 
     # The undivided MILP's own objective, where the cap is a plain constraint, for that same fleet.
