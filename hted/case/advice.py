@@ -2,18 +2,13 @@
 
 from collections.abc import Iterator
 
-from forecasts.catalogue import Entry
 from forecasts.site import DEFAULT_LOST_LOAD_COST, Site
 from forecasts.technology import CAPTURED_CO2, ELECTRICITY, GAS, HEAT, Capture, Converter, Source, Storage, Technology
 from forecasts.trends import Trend
+from hted.case.catalogue_advice import advise_on_catalogue
 from hted.case.findings import Findings, Key, did_you_mean
 from hted.case.schema.case import CaseKeys
-from hted.case.schema.technology import TechnologyKeys
-from hted.case.technologies import catalogue_entry
 
-_DOLLARS = ("USD", "$", "US$")
-# Near enough to the dollar for the catalogue's prices to be a first guess.
-_NEAR_DOLLARS = ("EUR", "€", "GBP", "£", "CHF")
 _HIGHEST_LIKELY_GROWTH = 0.25
 _HIGHEST_LIKELY_COP = 15.0
 
@@ -26,19 +21,9 @@ def advise(keys: CaseKeys, site: Site, findings: Findings) -> None:
         if abs(trend.growth) > _HIGHEST_LIKELY_GROWTH:
             written = f"{trend.growth:g} % is written {trend.growth / 100:g}"
             findings.warn(place, f"changes by {100 * trend.growth:g} % every year. If that is not meant, {written}.")
-    at_catalogue_prices = []
-    for name, technology in site.technologies.items():
-        own = keys.technologies[name]
+    for technology in site.technologies.values():
         _ratios(technology, findings)
-        if entry := catalogue_entry(name, own):
-            _default_sizes(technology, own, entry, site, findings)
-            at_catalogue_prices += [name] * (own.capex is None)
-    if at_catalogue_prices and keys.currency.upper() not in _DOLLARS + _NEAR_DOLLARS:
-        findings.warn(
-            ("currency",),
-            f"nothing is converted, and the catalogue's US dollars are taken as {keys.currency} for "
-            f"{', '.join(at_catalogue_prices)}. Give their capex, install_cost and O&M, and each lost_load_cost.",
-        )
+    advise_on_catalogue(keys, site, findings)
 
 
 def _carriers(site: Site, findings: Findings) -> None:
@@ -125,41 +110,3 @@ def _ratios(technology: Technology, findings: Findings) -> None:
                     f"gives {highest:g} kWh for each kWh taken. If {highest:g} % is meant, write {highest / 100:g}."
                 )
                 findings.warn(("technologies", technology.name, "outputs", carrier), message)
-
-
-def _default_sizes(technology: Technology, own: TechnologyKeys, entry: Entry, site: Site, findings: Findings) -> None:
-    """The catalogue's unit sizes and install costs suit a community of a few MW."""
-    place, start = ("technologies", technology.name), site.years.start
-    peak_kw = max(
-        (float(demand.power_kw.max()) * demand.trend.at(start) for demand in site.demands.values()), default=0
-    )
-    if not peak_kw:
-        return
-    unit_kw = technology.unit_size * _kw_per_size(technology, start)
-    size = f"{technology.unit_size:g} {technology.size_unit}"
-    peak = (
-        f"the site's highest demand is {peak_kw:,.0f} kW"
-        if peak_kw >= 100
-        else f"the site's highest demand is {peak_kw:.3g} kW"
-    )
-    if own.unit_size is None and unit_kw > 1.5 * peak_kw:
-        findings.warn((*place, "unit_size"), f"the catalogue's unit is {size}, but {peak}. Give a smaller unit_size.")
-    if own.max_units is None and technology.max_units * unit_kw < 0.02 * peak_kw:
-        message = (
-            f"the catalogue allows {technology.max_units} units of {size}, but {peak}. Give unit_size and max_units."
-        )
-        findings.warn((*place, "max_units"), message)
-    plant_price = technology.capex.at(start) * min(peak_kw, technology.max_units * unit_kw)
-    if own.install_cost is None and entry.technology.install_cost > 0.25 * plant_price:
-        findings.warn(
-            (*place, "install_cost"),
-            f"the catalogue's {technology.install_cost:,.0f} is for plant of community size, and may rule it out here, "
-            f"where the plant itself costs about {plant_price:,.0f}. Give your own install_cost.",
-        )
-
-
-def _kw_per_size(technology: Technology, year: int) -> float:
-    device = technology.device
-    if isinstance(device, Source):
-        return device.outputs[device.rated_on].at(year)
-    return device.c_rate if isinstance(device, Storage) else 1.0

@@ -37,6 +37,9 @@ def _set(values: dict[str, Any], path: str, value: object, findings: Findings) -
     place = (f"--set {path}",)
     if not all(names):
         return findings.refuse(place, "is not a key. Join the names with single dots, as in horizon.years.")
+    if names[:2] == ["uncertainty", "drivers"] and len(names) > 3 and names[2] != "carbon_price":
+        # A driver's own name has a dot.
+        names[2:4] = [".".join(names[2:4])]
     holder: Any = values
     key: Key = ()
     for depth, name in enumerate(names, start=1):

@@ -24,7 +24,7 @@ def build_existing(keys: CaseKeys, site: Site, findings: Findings) -> tuple[Exis
                     f"Add {name}: {{unit_size: SIZE, max_units: {plant.units}}} there, with the size of your units."
                 )
             findings.refuse((*place, "technology"), f"{name} is not under `technologies`. {remedy}")
-        if plant.installed > start and not findings.is_set_aside(("horizon",)):
+        if plant.installed > start and not findings.is_set_aside(("horizon", "start")):
             remedy = f"List only plant that stands in {start}; later purchases are the planner's."
             findings.refuse((*place, "installed"), f"{plant.installed} is after the horizon's start. {remedy}")
         if technology := site.technologies.get(name):

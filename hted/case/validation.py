@@ -12,9 +12,16 @@ from hted.case.schema.base import Unknown
 from hted.case.schema.case import CaseKeys
 
 # How many parts of a faulty key to take out, by section. Half a series or half an event would only mislead.
-_DEPTH = {"technologies": 3, "demand": 3, "grid": 2, "gas": 2, "finance": 2, "planning": 2, "existing": 2, "events": 2}
+_DEPTH = {"technologies": 3, "demand": 3}
+_DEPTH |= dict.fromkeys(("horizon", "grid", "gas", "finance", "planning", "existing", "events"), 2)
 # What stands in for a faulty value without which its section could not be checked any further.
-_STAND_INS: dict[str | int, Any] = {"horizon": {"start": 2026}, "profile": 0, "import_price": 0, "price": 0}
+_STAND_INS: dict[str | int, Any] = {
+    "horizon": {"start": 2026},
+    "start": 2026,
+    "profile": 0,
+    "import_price": 0,
+    "price": 0,
+}
 
 
 def validated(values: dict[str, Any], findings: Findings) -> CaseKeys:
@@ -65,9 +72,9 @@ def _meant_key(error: Any) -> Key | None:
     if not isinstance(error["input"], Unknown):
         return None
     *around, name = error_key(error)
-    known = error["input"].section.fields_by_key()
-    hint = did_you_mean(name, known)
-    return next(((*around, other) for other in known if hint == f"Did you mean {other}?"), None)
+    unknown = error["input"]
+    hint = did_you_mean(name, unknown.section.fields_by_key())
+    return next(((*around, other) for other in unknown.absent if hint == f"Did you mean {other}?"), None)
 
 
 def _part_at_fault(error: Any) -> Key:
@@ -101,4 +108,4 @@ def _take_out(values: dict[str, Any], key: Key, findings: Findings) -> bool:
 
 def _is_needed(key: Key) -> bool:
     is_profile = len(key) == 3 and key[0] == "demand" and key[2] == "profile"
-    return is_profile or key in (("horizon",), ("grid", "import_price"), ("gas", "price"))
+    return is_profile or key in (("horizon",), ("horizon", "start"), ("grid", "import_price"), ("gas", "price"))

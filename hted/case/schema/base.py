@@ -21,6 +21,8 @@ class Unknown:
 
     section: type["Section"]
     value: object
+    # The keys that the section knows and was not given: what may have been meant.
+    absent: tuple[str, ...]
 
 
 class Section(BaseModel):
@@ -41,7 +43,7 @@ class Section(BaseModel):
         given.section = cls
         for name, value in (values or {}).items():
             if name not in known:
-                given[name] = Unknown(cls, value)
+                given[name] = Unknown(cls, value, tuple(other for other in known if other not in (values or {})))
             elif value is not None:
                 given[name] = value
         return given
