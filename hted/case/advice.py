@@ -11,11 +11,13 @@ from hted.case.schema.case import CaseKeys
 
 _HIGHEST_LIKELY_GROWTH = 0.25
 _HIGHEST_LIKELY_COP = 15.0
+_HIGHEST_LIKELY_CO2_KG_PER_KWH = 3.0
 
 
 def advise(keys: CaseKeys, site: Site, findings: Findings) -> None:
     _carriers(site, findings)
     _carbon(site, findings)
+    _capture(site, findings)
     _prices(site, findings)
     for place, trend in _trends(site):
         if abs(trend.growth) > _HIGHEST_LIKELY_GROWTH:
@@ -68,6 +70,15 @@ def _carbon(site: Site, findings: Findings) -> None:
             if connection and not any(connection.co2_kg_per_kwh.values):
                 effect = f"is 0, so the carbon price or cap does not touch the {name}"
                 findings.warn((name, "co2_kg_per_kwh"), f"{effect}. Give the factor if it has emissions.")
+    for name, connection in (("grid", site.grid), ("gas", site.gas)):
+        if connection:
+            shape = 1.0 if connection.co2_profile is None else float(connection.co2_profile.mean())
+            if (factor := shape * connection.co2_kg_per_kwh.at(site.years.start)) > _HIGHEST_LIKELY_CO2_KG_PER_KWH:
+                message = f"is {factor:g} kg a kWh. If grams are meant, write {factor / 1000:g}."
+                findings.warn((name, "co2_kg_per_kwh"), message)
+
+
+def _capture(site: Site, findings: Findings) -> None:
     burns_gas = any(getattr(technology.device, "capturable", False) for technology in site.technologies.values())
     for name, technology in site.technologies.items():
         if isinstance(technology.device, Capture) and not (

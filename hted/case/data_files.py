@@ -47,7 +47,7 @@ def series_from_pandas(values: Any, quantity: Quantity, place: str, zone: str | 
             def renamed(text: str) -> str:
                 return text.replace(str(path), name).replace(path.name, name)
 
-            advice = "For a Series in memory, do that in pandas."
+            advice = "A Series takes no keys: mend it in pandas, or save it as a file."
             problems = (Problem(renamed(one.place), f"{renamed(one.message)} {advice}") for one in error.problems)
             raise InputError(*problems) from None
     warnings = tuple(warning.replace(path.name, name) for warning in series.reading.warnings)

@@ -90,7 +90,9 @@ class Inputs:
             elif is_dated(given):
                 self._read[key] = series_from_pandas(given, quantity, dotted(key), self._keys.timezone)
         for warning in self._read[key].reading.warnings if key in self._read else ():
-            self._findings.warn(key, warning.removeprefix(f"{dotted(key)}: "))
+            # The reader judges a profile's size as a yield's, and a store's loss is rightly far smaller.
+            if not ("standing_loss" in key[2:3] and "too small" in warning):
+                self._findings.warn(key, warning.removeprefix(f"{dotted(key)}: "))
 
     def _read_weather(self) -> Weather | None:
         if self._keys.weather is not None:

@@ -48,7 +48,7 @@ def _with_series_written(value: Any, key: Key, columns: dict[bytes, tuple[str, H
         header += f".{len(columns) + 1}"
     header, _ = columns.setdefault(value.tobytes(), (header, value))
     unit = "kW" if key[0] == "demand" else _UNIT_BY_KEY.get(str(key[-1]))
-    layout = {"header_row": 1, "time_column": "none", "decimal": ".", "cumulative": False}
+    layout = {"delimiter": ",", "header_row": 1, "time_column": "none", "decimal": ".", "cumulative": False}
     return {"file": HOURLY_FILE, "column": header, **({"unit": unit} if unit else {}), **layout}
 
 

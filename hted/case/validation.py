@@ -45,7 +45,8 @@ def validated(values: dict[str, Any], findings: Findings) -> CaseKeys:
 def _refuse_other_formats(values: dict[str, Any], findings: Findings) -> None:
     """The keys of another format would all look like mistakes."""
     version = values.get("format")
-    if version is None or (type(version) is int and version == limits.FORMAT):
+    if version is None or (type(version) in (int, float) and version == limits.FORMAT):
+        values["format"] = limits.FORMAT
         return
     if isinstance(version, int | float) and version > limits.FORMAT:
         message = f"{version} is newer than this hted, which reads format {limits.FORMAT}. Upgrade hted."

@@ -142,9 +142,11 @@ def _syntax_problem(error: MarkedYAMLError, lines: list[str], origin: str) -> Pr
     mark = (error.context_mark if is_unclosed else None) or error.problem_mark or error.context_mark
     index = min(mark.line, len(lines) - 1)
     if "escape" in said:
-        message = _BACKSLASH_REMEDY
+        message = _BACKSLASH_REMEDY + ("" if lines[index].isascii() else " If it has none, save the case as UTF-8.")
     elif "'\\t'" in said or "\t" in lines[index]:
         message = "holds a tab, which YAML does not allow here. Use spaces."
+    elif lines[index].startswith("```"):
+        message = "is a Markdown fence. Remove the lines of backticks."
     elif "flow" in said:
         message = "a { or [ here is not closed, or a comma is missing inside it. Quote text that holds , : [ ] { or }."
     elif "quoted scalar" in said:

@@ -33,6 +33,11 @@ def assert_reloads(case, folder):
 
 def test_the_example_reloads_exactly(example, tmp_path):
     assert_reloads(example, tmp_path)
+    assert load_case(tmp_path / "moved").warnings == ()
+
+
+def test_a_lone_column_with_spaces_in_its_name_reloads_exactly(load, tmp_path):
+    assert_reloads(load({"technologies.roof 2 kW": {"like": "pv", "profile": np.arange(8760) % 7 / 8}}), tmp_path)
 
 
 @pytest.mark.parametrize("co2", [[0.3] * 24, np.linspace(0.1, 0.5, 8760), 0.4], ids=["flat", "hourly", "number"])

@@ -115,6 +115,7 @@ def test_correlations_must_be_possible_together(load, mistakes):
         (["technologies.boiler.outputs.heat=80"], "technologies.boiler.outputs.heat", "write 0.8"),
         (["demand.heat.trend.growth=0.8"], "demand.heat.trend", "0.008"),
         (["carbon_price_per_tonne=50"], "gas.co2_kg_per_kwh", "does not touch"),
+        (["gas.co2_kg_per_kwh=198"], "gas.co2_kg_per_kwh", "write 0.198"),
         (["co2_cap_tonnes={2030: 5}"], "co2_cap_tonnes", "co2_cap_from: 2030"),
         (["grid.import_price=14"], "demand.electricity.lost_load_cost", "cents"),
         (["technologies.carbon_capture={}"], "technologies.carbon_capture", "no CO2"),
