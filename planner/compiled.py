@@ -10,6 +10,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise. NaN and infinity keep their meaning, for the checks rely on them.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+_INNER_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def entry(function: Function) -> Function:
@@ -19,16 +20,21 @@ def entry(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Called from compiled code only. It may not allocate, which spares it reference counts on every array."""
-    compile_inner = njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
-    return cast(Function, compile_inner(function))
+    return cast(Function, njit(**_INNER_OPTIONS, forceinline=True)(function))
+
+
+def outlined(function: Function) -> Function:
+    """As `inner`, but too large to be copied into each caller."""
+    return cast(Function, njit(**_INNER_OPTIONS)(function))
 
 
 @intrinsic
 def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+        count = builder.cttz(arguments[0], context.get_constant(types.boolean, True))
+        return builder.trunc(count, context.get_value_type(types.uint32))
 
-    return types.uint32(types.int64), lambda c, b, s, a: b.trunc(generate(c, b, s, a), c.get_value_type(types.uint32))
+    return types.uint32(types.int64), generate
 
 
 lowest_bit = cast(Callable[[int], int], _count_trailing_zeros)

@@ -84,7 +84,7 @@ class Dispatcher:
             hourly_prices=np.zeros((hourly_days, HOURS * len(arrays.demand))),
         )
         if self.engine == "repair":
-            solve_days(arrays, _workspace(arrays), days, batch.weights[days], units, probe, batch.states, answers)
+            solve_days(arrays, _workspace(arrays), days, batch.weights[days], units, probe, units - batch.states, answers)
         unsolved = np.argwhere(answers.pivots == FAILED)
         if len(unsolved):
             self._solve_by_highs(batch, days, probe, unsolved, answers)

@@ -46,6 +46,8 @@ class DayArrays(NamedTuple):
     counts_shortfall: NDArray[np.bool_]
     is_lost_load: NDArray[np.bool_]
     first_term: Indices
+    # A bit for each balance that it takes part in.
+    balance_bits: Integers
     # By term.
     term_flow: Indices
     term_balance: Indices
@@ -176,6 +178,7 @@ def _as_arrays(
         shape_series=series([next((t.series for t in flow.terms if t.series != FLAT), FLAT) for flow in flows]),
         counts_shortfall=np.array([flow.counts_shortfall for flow in flows], dtype=bool),
         is_lost_load=np.array([flow.role == "lost_load" for flow in flows], dtype=bool),
+        balance_bits=np.array([sum({1 << row_of[term.balance] % 63 for term in flow.terms}) for flow in flows]),
         first_term=np.cumsum([0, *term_counts]).astype(np.uint32),
         term_flow=np.repeat(np.arange(len(flows), dtype=np.uint32), term_counts),
         term_balance=np.array([row_of[term.balance] for term in terms], dtype=np.uint32),

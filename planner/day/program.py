@@ -1,13 +1,14 @@
 """One scenario's LP in numbers, and the check and tally of an answer to it, whoever solved it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from forecasts.hours import HOURS_PER_DAY as HOURS
 from forecasts.hours import Floats
-from planner.compiled import entry, inner
+from planner.compiled import entry, inner, outlined
 from planner.day.model import DayArrays
+from planner.day.vector import every_hour, larger, last_hour, magnitude, next_hour, read, smaller, total, where, write, zeros_by_hour
 
 # A tally is these four figures, then the slope of the cost for each owner's units, then each flow's kWh weighted
 # by its `shape_series`, then each flow's plain kWh (or its shortfall, where that is what counts).
@@ -29,12 +30,11 @@ class Program(NamedTuple):
     demand: Floats
     # Scratch for the check.
     residual: Floats
-    reduced: Floats
 
 
 def new_program(model: DayArrays) -> Program:
     flows, terms, balances = len(model.limit), len(model.term_flow), len(model.demand)
-    return Program(*(np.zeros((size, HOURS)) for size in (terms, flows, flows, flows, balances, balances, flows)))
+    return Program(*map(zeros_by_hour, (terms, flows, flows, flows, balances, balances)))
 
 
 def tally_width(model: DayArrays, owners: int) -> int:
@@ -45,119 +45,78 @@ def tally_width(model: DayArrays, owners: int) -> int:
 def load(program: Program, model: DayArrays, day: int, units: Floats) -> None:
     series = model.series[day]
     for term in range(len(model.term_flow)):
-        coefficient, shape = model.term_coefficient[term], series[model.term_series[term]]
-        for hour in range(HOURS):
-            program.coefficient[term, hour] = coefficient * shape[hour]
+        write(program.coefficient, term, model.term_coefficient[term] * read(series, model.term_series[term]))
     for balance in range(len(model.demand)):
-        for hour in range(HOURS):
-            program.demand[balance, hour] = model.demand[balance] * series[model.demand_series[balance], hour]
+        write(program.demand, balance, model.demand[balance] * read(series, model.demand_series[balance]))
     for flow in range(len(model.limit)):
-        count = units[model.owner[flow]] if model.owner[flow] >= 0 else 1.0
         fixed_cost = -model.cost[flow] if model.counts_shortfall[flow] else model.cost[flow]
-        price, co2_cost, limit = model.price[flow], model.co2_kg[flow] * model.co2_price_per_kg, model.limit[flow]
-        prices, co2 = series[model.price_series[flow]], series[model.co2_series[flow]]
-        limits = series[model.limit_series[flow]]
-        for hour in range(HOURS):
-            program.cost[flow, hour] = fixed_cost + price * prices[hour] + co2_cost * co2[hour]
-            program.upper_per_unit[flow, hour] = limit * limits[hour]
-            program.upper[flow, hour] = limit * limits[hour] * count
+        price = model.price[flow] * read(series, model.price_series[flow])
+        co2_cost = model.co2_kg[flow] * model.co2_price_per_kg * read(series, model.co2_series[flow])
+        write(program.cost, flow, fixed_cost + price + co2_cost)
+        limit = model.limit[flow] * read(series, model.limit_series[flow])
+        write(program.upper_per_unit, flow, limit)
+        write(program.upper, flow, limit * (units[model.owner[flow]] if model.owner[flow] >= 0 else 1.0))
 
 
 @inner
-def price_columns(program: Program, model: DayArrays, duals: Floats, reduced: Floats) -> None:
-    """reduced = cost - Aᵀ duals."""
-    for flow in range(len(model.limit)):
-        for hour in range(HOURS):
-            reduced[flow, hour] = program.cost[flow, hour]
-    for term in range(len(model.term_flow)):
-        out, coefficient = reduced[model.term_flow[term]], program.coefficient[term]
-        dual = duals[model.term_balance[term]]
-        if model.term_lag[term]:
-            for hour in range(HOURS - 1):
-                out[hour] -= coefficient[hour] * dual[hour + 1]
-            out[HOURS - 1] -= coefficient[HOURS - 1] * dual[0]
-        else:
-            for hour in range(HOURS):
-                out[hour] -= coefficient[hour] * dual[hour]
+def worth(program: Program, model: DayArrays, flow: int, prices: Floats, first: int = 0) -> Any:
+    """The flow's columns times a price for each balance and hour. Those prices start at row `first` of `prices`."""
+    value = every_hour(0.0)
+    for term in range(model.first_term[flow], model.first_term[flow + 1]):
+        price = read(prices, first + model.term_balance[np.uint32(term)])
+        value += read(program.coefficient, term) * (next_hour(price) if model.term_lag[np.uint32(term)] else price)
+    return value
 
 
 @inner
 def find_residual(program: Program, model: DayArrays, x: Floats) -> None:
     """residual = demand - A x."""
     for balance in range(len(model.demand)):
-        for hour in range(HOURS):
-            program.residual[balance, hour] = program.demand[balance, hour]
+        write(program.residual, balance, read(program.demand, balance))
     for term in range(len(model.term_flow)):
-        out, coefficient = program.residual[model.term_balance[term]], program.coefficient[term]
-        flow = x[model.term_flow[term]]
-        if model.term_lag[term]:
-            for hour in range(HOURS - 1):
-                out[hour + 1] -= coefficient[hour] * flow[hour]
-            out[0] -= coefficient[HOURS - 1] * flow[HOURS - 1]
-        else:
-            for hour in range(HOURS):
-                out[hour] -= coefficient[hour] * flow[hour]
+        given, balance = read(program.coefficient, term) * read(x, model.term_flow[term]), model.term_balance[term]
+        write(program.residual, balance, read(program.residual, balance) - (last_hour(given) if model.term_lag[term] else given))
 
 
-@inner
+@outlined
 def check_and_tally(program: Program, model: DayArrays, day: int, x: Floats, duals: Floats, tally: Floats) -> bool:
     """Fill the tally; True if the answer is proven optimal from the problem's own data.
 
     With every column bounded, any duals give a lower bound on the cost that is linear in the units at work.
     That bound is the cut (Eq. 37), so a cut is valid however its duals were found.
     """
-    price_columns(program, model, duals, program.reduced)
-    find_residual(program, model, x)
-    series, first_flow = model.series[day], len(tally) - len(model.limit)
-    for index in range(first_flow - len(model.limit)):
+    series, flows = model.series[day], len(model.limit)
+    first_kwh = len(tally) - flows
+    for index in range(len(tally)):
         tally[index] = 0.0
     violation_kw = duality_gap = turnover = 0.0
+    find_residual(program, model, x)
     for balance in range(len(model.demand)):
-        for hour in range(HOURS):
-            violation_kw += abs(program.residual[balance, hour])
-    shedding_hours = 0
-    for flow in range(len(model.limit)):
-        cost = kwh = slope = 0.0
-        for hour in range(HOURS):
-            value, upper, reduced = x[flow, hour], program.upper[flow, hour], program.reduced[flow, hour]
-            rent = reduced if reduced < 0 else 0.0
-            outside = -value if value < 0 else (value - upper if value > upper else 0.0)
-            violation_kw += outside
-            duality_gap += abs(reduced * value - rent * upper)
-            slope += rent * program.upper_per_unit[flow, hour]
-            cost += program.cost[flow, hour] * value
-            kwh += value
-        shaped_kwh = kwh
-        if model.shape_series[flow]:
-            shaped_kwh = 0.0
-            for hour in range(HOURS):
-                shaped_kwh += x[flow, hour] * series[model.shape_series[flow], hour]
-        tally[first_flow - len(model.limit) + flow] = shaped_kwh
+        violation_kw += total(magnitude(read(program.residual, balance)))
+    most_shed_kw = every_hour(0.0)
+    for flow in range(flows):
+        value, upper, per_unit = read(x, flow), read(program.upper, flow), read(program.upper_per_unit, flow)
+        reduced = read(program.cost, flow) - worth(program, model, flow, duals)
+        rent = smaller(reduced, 0.0)
+        violation_kw += total(magnitude(value - smaller(larger(value, 0.0), upper)))
+        duality_gap += total(magnitude(reduced * value - rent * upper))
+        slope, kwh, cost = total(rent * per_unit), total(value), total(read(program.cost, flow) * value)
+        tally[first_kwh - flows + flow] = total(value * read(series, model.shape_series[flow])) if model.shape_series[flow] else kwh
         if model.counts_shortfall[flow]:
-            kwh = 0.0
-            for hour in range(HOURS):
-                kwh += program.upper[flow, hour] - x[flow, hour]
-                slope += model.cost[flow] * program.upper_per_unit[flow, hour]
-            cost = model.cost[flow] * kwh
+            kwh = total(upper - value)
+            slope, cost = slope + model.cost[flow] * total(per_unit), model.cost[flow] * kwh
         if model.owner[flow] >= 0:
             tally[FIRST_SLOPE + model.owner[flow]] += slope
         tally[COST] += cost
-        tally[first_flow + flow] = kwh
+        tally[first_kwh + flow] = kwh
         turnover += abs(cost)
         if model.price[flow] or model.co2_kg[flow]:
-            prices, co2 = series[model.price_series[flow]], series[model.co2_series[flow]]
-            for hour in range(HOURS):
-                tally[ENERGY_COST] += model.price[flow] * prices[hour] * x[flow, hour]
-                tally[CO2_KG] += model.co2_kg[flow] * co2[hour] * x[flow, hour]
+            tally[ENERGY_COST] += model.price[flow] * total(value * read(series, model.price_series[flow]))
+            tally[CO2_KG] += model.co2_kg[flow] * total(value * read(series, model.co2_series[flow]))
         if model.is_lost_load[flow]:
             turnover += 0.01 * model.cost[flow] * model.scale_kw  # So that a day that costs nothing can pass.
-            if kwh > 0:
-                for hour in range(HOURS):
-                    if x[flow, hour] > _LOST_LOAD_TOLERANCE * model.scale_kw:
-                        shedding_hours |= 1 << hour
-    while shedding_hours:
-        tally[LOST_LOAD_HOURS] += 1
-        shedding_hours &= shedding_hours - 1
+            most_shed_kw = larger(most_shed_kw, value)
+    tally[LOST_LOAD_HOURS] = total(where(most_shed_kw > _LOST_LOAD_TOLERANCE * model.scale_kw, 1.0, 0.0))
     return violation_kw <= CHECK_TOLERANCE * HOURS * model.scale_kw and duality_gap <= CHECK_TOLERANCE * turnover
 
 

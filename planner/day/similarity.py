@@ -10,29 +10,28 @@ from numpy.typing import NDArray
 
 from forecasts.hours import HOURS_PER_DAY as HOURS
 from forecasts.hours import Floats, Integers
-from planner.compiled import entry, inner
-from planner.day.inverse import Inverse, list_bits, new_inverse, undo
-from planner.day.model import DayArrays
-from planner.day.program import Program, check_and_tally, find_residual, load, new_program, price_columns
-from planner.day.simplex import (
+from planner.compiled import entry, inner, lowest_bit, outlined
+from planner.day.basis import (
     AT_LOWER,
     AT_UPPER,
-    FAILED,
-    FEASIBILITY_TOLERANCE,
     HELD,
     Scratch,
     Vertex,
+    apply_moves,
     forget_basis,
-    move,
-    new_scratch,
-    new_vertex,
+    new_lp_arrays,
     refactorise,
-    repair,
+    solve_column,
     suspect,
 )
+from planner.day.inverse import Inverse, add_row, restore_values, row_times
+from planner.day.model import DayArrays
+from planner.day.program import Program, check_and_tally, find_residual, load, worth
+from planner.day.simplex import FAILED, FEASIBILITY_TOLERANCE, repair
+from planner.day.vector import bits, read, where, write
 
 # A reduced cost below this is rounding, and its column stays at the bound where it is.
-_REDUCED_COST_NOISE = 1e-14
+_REDUCED_COST_NOISE = 1e-13
 
 
 class Workspace(NamedTuple):
@@ -41,12 +40,10 @@ class Workspace(NamedTuple):
     program: Program
     inverse: Inverse
     vertex: Vertex
-    intact: Vertex
     scratch: Scratch
-    # The vertex's arrays again, as [flow or balance, hour].
-    x: Floats
-    duals: Floats
-    reduced: Floats
+    # The bytes of each array that an outage changes, and room for a copy of each.
+    changing: tuple[NDArray[np.uint8], ...]
+    copies: tuple[NDArray[np.uint8], ...]
 
 
 class Answers(NamedTuple):
@@ -63,82 +60,10 @@ class Answers(NamedTuple):
 
 
 def new_workspace(model: DayArrays) -> Workspace:
-    program, vertex = new_program(model), new_vertex(model)
-    by_hour = (values.reshape(-1, HOURS) for values in (vertex.x, vertex.duals, vertex.reduced))
-    inverse = new_inverse(len(vertex.basis))
-    return Workspace(program, inverse, vertex, new_vertex(model), new_scratch(model, program), *by_hour)
-
-
-@inner
-def _list_live_terms(model: DayArrays, scratch: Scratch, units: Floats) -> None:
-    for balance in range(len(model.demand)):
-        scratch.live_count[balance] = 0
-    for term in range(len(model.term_flow)):
-        flow, balance = model.term_flow[term], model.term_balance[term]
-        if model.limit[flow] > 0 and (model.owner[flow] < 0 or units[model.owner[flow]] > 0):
-            scratch.live_terms[balance, scratch.live_count[balance]] = term
-            scratch.live_count[balance] += 1
-
-
-@inner
-def _adopt_basis(model: DayArrays, work: Workspace) -> None:
-    """The basic solution of the basis in hand under the day just loaded, with bounds chosen to meet Eq. 41."""
-    program, inverse, vertex, scratch = work.program, work.inverse, work.vertex, work.scratch
-    for row in range(len(vertex.basis)):
-        vertex.duals[row] = 0.0
-    for row in range(len(vertex.basis)):
-        cost = program.cost[vertex.basis[row] // HOURS, vertex.basis[row] % HOURS]
-        if cost:
-            for source in inverse.listed[: list_bits(inverse.row_bits[row], inverse.listed)]:
-                vertex.duals[source] += cost * inverse.values[row, source]
-    price_columns(program, model, work.duals, work.reduced)
-    for column in range(len(vertex.x)):
-        reduced = vertex.reduced[column]
-        at_upper = reduced < (_REDUCED_COST_NOISE if vertex.side[column] == AT_UPPER else -_REDUCED_COST_NOISE)
-        movable = vertex.row_of[column] < 0 and scratch.upper[column] > 0
-        vertex.side[column] = (AT_UPPER if at_upper else AT_LOWER) if movable else HELD
-        vertex.x[column] = scratch.upper[column] if movable and at_upper else 0.0
-    find_residual(program, model, work.x)
-    for source in range(len(vertex.basis)):
-        suspect(scratch, source)
-        residual = program.residual[source // HOURS, source % HOURS]
-        if residual:
-            for row in inverse.listed[: list_bits(inverse.column_bits[source], inverse.listed)]:
-                vertex.x[vertex.basis[row]] += residual * inverse.values[row, source]
-
-
-@inner
-def _set_units(model: DayArrays, work: Workspace, owner: int, units: float, keep_feasible: bool) -> None:
-    """Change an owner's bounds. With `keep_feasible`, they shrink and the vertex follows them."""
-    program, vertex = work.program, work.vertex
-    for flow in range(len(model.limit)):
-        if model.owner[flow] == owner:
-            for hour in range(HOURS):
-                upper = program.upper[flow, hour] = program.upper_per_unit[flow, hour] * units
-                if keep_feasible:
-                    column = np.uint32(HOURS * flow + hour)
-                    if vertex.side[column] == AT_UPPER:
-                        move(model, program, work.inverse, vertex, work.scratch, column, upper)
-                    elif vertex.row_of[column] >= 0:
-                        suspect(work.scratch, vertex.row_of[column])
-                    if upper == 0:
-                        vertex.side[column] = HELD
-
-
-@inner
-def _is_missed(model: DayArrays, work: Workspace, units: Floats, down: Integers) -> bool:
-    """Whether the intact day uses any of the capacity that is down."""
-    tolerance_kw = FEASIBILITY_TOLERANCE * model.scale_kw
-    for flow in range(len(model.limit)):
-        owner = model.owner[flow]
-        if owner >= 0 and down[owner]:
-            left = units[owner] - down[owner]
-            for hour in range(HOURS):
-                if work.x[flow, hour] > work.program.upper_per_unit[flow, hour] * left + tolerance_kw:
-                    return True
-            if model.counts_shortfall[flow]:
-                return True
-    return False
+    program, inverse, vertex, scratch = new_lp_arrays(model)
+    arrays = (*vertex, program.upper, inverse.blocks, inverse.norms, inverse.column_bits)
+    changing = tuple(array.ravel().view(np.uint8) for array in arrays)
+    return Workspace(program, inverse, vertex, scratch, changing, tuple(map(np.copy, changing)))
 
 
 @inner
@@ -148,19 +73,77 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @inner
-def _copy_vertex(source: Vertex, target: Vertex) -> None:
-    _copy(source.x, target.x)
-    _copy(source.reduced, target.reduced)
-    _copy(source.duals, target.duals)
-    _copy(source.side, target.side)
-    _copy(source.basis, target.basis)
-    _copy(source.row_of, target.row_of)
+def _list_live_flows(model: DayArrays, scratch: Scratch, units: Floats) -> None:
+    count = 0
+    for flow in range(len(model.limit)):
+        if model.limit[flow] > 0 and (model.owner[flow] < 0 or units[model.owner[flow]] > 0):
+            scratch.live_flows[count] = flow
+            count += 1
+    scratch.live_flows[count] = -1
+
+
+@inner
+def _adopt_basis(model: DayArrays, work: Workspace) -> None:
+    """The basic solution of the basis in hand under the day just loaded, with bounds chosen to meet Eq. 41."""
+    program, inverse, vertex = work.program, work.inverse, work.vertex
+    for row in range(len(vertex.basis)):
+        vertex.duals[row] = 0.0
+    for row in range(len(vertex.basis)):
+        cost = program.cost[vertex.basis[row] // HOURS, vertex.basis[row] % HOURS]
+        if cost:
+            add_row(inverse, row, cost, vertex.duals)
+    for flow in range(len(model.limit)):
+        reduced, upper = read(program.cost, flow) - worth(program, model, flow, vertex.duals), read(program.upper, flow)
+        at_upper = reduced < where(read(vertex.side, flow) < 0.0, _REDUCED_COST_NOISE, -_REDUCED_COST_NOISE)
+        write(vertex.reduced, flow, reduced)
+        write(vertex.side, flow, where(upper > 0.0, where(at_upper, AT_UPPER, AT_LOWER), HELD))
+        write(vertex.x, flow, where(at_upper, upper, 0.0))
+    for column in vertex.basis:
+        vertex.side[column], vertex.x[column] = HELD, 0.0
+    find_residual(program, model, vertex.x)
+    for row in range(len(vertex.basis)):
+        vertex.x[vertex.basis[row]] = row_times(inverse, row, program.residual)
+        suspect(work.scratch, row)
+
+
+@outlined
+def _shrink(model: DayArrays, work: Workspace, had: Floats, left: Floats) -> None:
+    """Lower the bounds of each owner that has fewer units left than it had, and let the vertex follow them."""
+    program, vertex, scratch = work.program, work.vertex, work.scratch
+    for flow in range(len(model.limit)):
+        owner = model.owner[flow]
+        if owner >= 0 and left[owner] < had[owner]:
+            upper = read(program.upper_per_unit, flow) * left[owner]
+            write(program.upper, flow, upper)
+            hours = bits(read(vertex.x, flow) > upper)
+            while hours:
+                column = np.uint32(HOURS * flow + lowest_bit(hours))
+                if vertex.row_of[column] >= 0:
+                    suspect(scratch, vertex.row_of[column])
+                else:
+                    solve_column(model, program, work.inverse, scratch, column, scratch.upper[column] - vertex.x[column])
+                    vertex.x[column] = scratch.upper[column]
+                hours &= hours - 1
+            write(vertex.side, flow, where(upper > 0.0, read(vertex.side, flow), HELD))
+    apply_moves(vertex, scratch)
+
+
+@inner
+def _is_missed(model: DayArrays, work: Workspace, had: Floats, left: Floats) -> bool:
+    """Whether the intact day uses any of the capacity that is down."""
+    for flow in range(len(model.limit)):
+        owner = model.owner[flow]
+        if owner >= 0 and left[owner] < had[owner]:
+            upper = read(work.program.upper_per_unit, flow) * left[owner] + FEASIBILITY_TOLERANCE * model.scale_kw
+            if model.counts_shortfall[flow] or bits(read(work.vertex.x, flow) > upper):
+                return True
+    return False
 
 
 @inner
 def _solve_intact(model: DayArrays, work: Workspace, day: int, units: Floats, probe: Floats, tally: Floats) -> int:
     program, inverse, vertex, scratch = work.program, work.inverse, work.vertex, work.scratch
-    inverse.log_length[0] = -1
+    inverse.saved_count[0] = -1
     pivots = 0
     # First the basis as it is, then inverted afresh, then none.
     for attempt in range(1 if model.matrix_varies else 0, 3):
@@ -169,47 +152,44 @@ def _solve_intact(model: DayArrays, work: Workspace, day: int, units: Floats, pr
             refactorise(model, program, inverse, vertex, scratch)
         elif attempt == 2:
             forget_basis(inverse, vertex)
-        _list_live_terms(model, scratch, probe)
+        _list_live_flows(model, scratch, probe)
         _adopt_basis(model, work)
         probing = repair(model, program, inverse, vertex, scratch)
         if probing == FAILED:
             continue
-        for owner in range(len(units)):
-            if probe[owner] != units[owner]:
-                _set_units(model, work, owner, units[owner], np.bool_(True))
-        _list_live_terms(model, scratch, units)
+        _shrink(model, work, probe, units)
+        _list_live_flows(model, scratch, units)
         settling = repair(model, program, inverse, vertex, scratch)
         pivots += probing + max(settling, 0)
-        if settling != FAILED and check_and_tally(program, model, day, work.x, work.duals, tally):
+        if settling != FAILED and check_and_tally(program, model, day, vertex.x, vertex.duals, tally):
             return pivots
     forget_basis(inverse, vertex)
     return FAILED
 
 
 @inner
-def _solve_outage(model: DayArrays, work: Workspace, day: int, units: Floats, down: Integers, tally: Floats) -> int:
+def _solve_outage(model: DayArrays, work: Workspace, day: int, units: Floats, left: Floats, tally: Floats) -> int:
     """Solve from the intact vertex, and return to it."""
-    for owner in range(len(units)):
-        if down[owner]:
-            _set_units(model, work, owner, units[owner] - down[owner], np.bool_(True))
+    _shrink(model, work, units, left)
     pivots = repair(model, work.program, work.inverse, work.vertex, work.scratch)
-    if pivots != FAILED and not check_and_tally(work.program, model, day, work.x, work.duals, tally):
+    if pivots != FAILED and not check_and_tally(work.program, model, day, work.vertex.x, work.vertex.duals, tally):
         pivots = FAILED
-    for owner in range(len(units)):
-        if down[owner]:
-            _set_units(model, work, owner, units[owner], np.bool_(False))
-    undo(work.inverse)
-    _copy_vertex(work.intact, work.vertex)
+    restore_values(work.inverse)
+    for index in range(len(work.changing)):
+        _copy(work.copies[index], work.changing[index])
     return pivots
 
 
 @inner
-def _record_day(work: Workspace, answers: Answers, index: int) -> None:
+def _keep_intact(work: Workspace, answers: Answers, day_index: int) -> None:
     for column in work.vertex.basis:
-        answers.basis_hash[index] += (int(column) + 1) ** 4
+        answers.basis_hash[day_index] += (int(column) + 1) ** 4
     if len(answers.hourly_flows):
-        _copy(work.vertex.x, answers.hourly_flows[index])
-        _copy(work.vertex.duals, answers.hourly_prices[index])
+        _copy(work.vertex.x, answers.hourly_flows[day_index])
+        _copy(work.vertex.duals, answers.hourly_prices[day_index])
+    for index in range(len(work.changing)):
+        _copy(work.changing[index], work.copies[index])
+    work.inverse.saved_count[0] = 0
 
 
 @entry
@@ -220,29 +200,31 @@ def solve_days(
     weights: Floats,
     units: Floats,
     probe: Floats,
-    states: Integers,
+    states: Floats,
     answers: Answers,
 ) -> None:
-    """Solve each day in each state: a row of units down by owner.
+    """Solve each day in each state: a row of the units left at work, by owner.
 
     A day is first solved with `probe` units, which has a sliver of any absent plant. Taking the sliver away
     leaves duals that tell what such plant would earn, where other optimal duals could claim far more.
     """
     intact_tally, outage_tally = np.zeros(answers.tallies.shape[1]), np.zeros(answers.tallies.shape[1])
+    is_intact = np.ones(len(states), dtype=np.bool_)
+    for state in range(len(states)):
+        for owner in range(len(units)):
+            is_intact[state] &= states[state, owner] == units[owner]
     forget_basis(work.inverse, work.vertex)
     for index in range(len(days)):
         intact_pivots = _solve_intact(model, work, days[index], units, probe, intact_tally)
         if intact_pivots != FAILED:
-            _record_day(work, answers, index)
-            _copy_vertex(work.vertex, work.intact)
-            work.inverse.log_length[0] = 0
+            _keep_intact(work, answers, index)
         for state in range(len(states)):
-            down, tally, pivots = states[state], intact_tally, intact_pivots
-            if pivots != FAILED and down.any():
+            tally, pivots = intact_tally, intact_pivots
+            if pivots != FAILED and not is_intact[state]:
                 pivots = 0
-                if _is_missed(model, work, units, down):
+                if _is_missed(model, work, units, states[state]):
                     tally = outage_tally
-                    pivots = _solve_outage(model, work, days[index], units, down, tally)
+                    pivots = _solve_outage(model, work, days[index], units, states[state], tally)
             answers.pivots[index, state] = pivots
             if pivots != FAILED:
                 for figure in range(len(tally)):

@@ -1,0 +1,180 @@
+"""A basic solution, and the steps that change its basis."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forecasts.hours import HOURS_PER_DAY as HOURS
+from forecasts.hours import Floats, Integers
+from planner.compiled import inner, lowest_bit
+from planner.day.inverse import NOISE, Inverse, exchange, new_inverse, set_identity
+from planner.day.model import DayArrays, Indices
+from planner.day.program import Program, new_program
+from planner.day.vector import zeros_by_hour
+
+SMALLEST_PIVOT = 1e-9
+# A column's side is the way that it can move. Basic and fixed columns have none.
+AT_LOWER, AT_UPPER, HELD = 1.0, -1.0, 0.0
+
+
+class Vertex(NamedTuple):
+    """The arrays are flat, by column or by row."""
+
+    x: Floats
+    reduced: Floats
+    side: Floats
+    duals: Floats
+    # The column that is basic in each row, and the row of each column (-1 if it is not basic).
+    basis: Indices
+    row_of: NDArray[np.int32]
+
+
+class Scratch(NamedTuple):
+    # The program's upper bounds, flat.
+    upper: Floats
+    # Rows whose basic value has moved since it was last seen within its bounds.
+    suspect_bits: Integers
+    # The flows of the plant that is there, then a -1.
+    live_flows: Integers
+    # For the flows that the pivot row touches: which they are, their entries and ratios, and each one's least ratio.
+    touched: Indices
+    entries: Floats
+    ratios: Floats
+    least_ratio: Floats
+    # The entering column times the inverse, and its nonzeros.
+    column: Floats
+    column_bits: Integers
+    column_rows: Indices
+
+
+def new_lp_arrays(model: DayArrays) -> tuple[Program, Inverse, Vertex, Scratch]:
+    flows, balances, program = len(model.limit), len(model.demand), new_program(model)
+    rows = HOURS * balances
+    vertex = Vertex(
+        *(zeros_by_hour(size).ravel() for size in (flows, flows, flows, balances)),
+        basis=np.zeros(rows, dtype=np.uint32),
+        row_of=np.zeros(HOURS * flows, dtype=np.int32),
+    )
+    scratch = Scratch(
+        upper=program.upper.ravel(),
+        suspect_bits=np.zeros((rows + 63) // 64, dtype=np.int64),
+        live_flows=np.zeros(flows + 1, dtype=np.int64),
+        touched=np.zeros(flows, dtype=np.uint32),
+        entries=zeros_by_hour(flows),
+        ratios=zeros_by_hour(flows),
+        least_ratio=np.zeros(flows),
+        column=np.zeros(rows),
+        column_bits=np.zeros((rows + 63) // 64, dtype=np.int64),
+        column_rows=np.zeros(rows, dtype=np.uint32),
+    )
+    return program, new_inverse(balances), vertex, scratch
+
+
+@inner
+def suspect(scratch: Scratch, row: int) -> None:
+    scratch.suspect_bits[np.uint32(row) >> 6] |= 1 << (int(row) & 63)
+
+
+@inner
+def _row_of_term(model: DayArrays, term: np.uint32, hour: np.uint32) -> np.uint32:
+    later = hour + model.term_lag[term]
+    return np.uint32(HOURS * model.term_balance[term] + (later if later < HOURS else 0))
+
+
+@inner
+def solve_column(model: DayArrays, program: Program, inverse: Inverse, scratch: Scratch, column: np.uint32, factor: float) -> None:
+    """Add `factor` times the inverse times a column to `scratch.column`."""
+    flow, hour = np.uint32(column // HOURS), np.uint32(column % HOURS)
+    for term in range(model.first_term[flow], model.first_term[flow + 1]):
+        source = _row_of_term(model, np.uint32(term), hour)
+        coefficient = factor * program.coefficient[np.uint32(term), hour]
+        for word in range(len(scratch.column_bits)):
+            rest = holders = inverse.column_bits[source, word]
+            while rest:
+                row = np.uint32(64 * word + lowest_bit(rest))
+                value = inverse.values[row, source]
+                scratch.column[row] += coefficient * value
+                holders ^= (rest & -rest) * (value == 0)
+                rest &= rest - 1
+            inverse.column_bits[source, word] = holders
+            scratch.column_bits[word] |= holders
+
+
+@inner
+def list_column(scratch: Scratch) -> int:
+    """List the rows in which `scratch.column` is more than noise, and return how many they are."""
+    count = 0
+    for word in range(len(scratch.column_bits)):
+        rest = kept = scratch.column_bits[word]
+        while rest:
+            row = np.uint32(64 * word + lowest_bit(rest))
+            is_real = abs(scratch.column[row]) > NOISE
+            scratch.column[row] *= is_real
+            scratch.column_rows[np.uint32(count)] = row
+            count += is_real
+            kept ^= (rest & -rest) * (not is_real)
+            rest &= rest - 1
+        scratch.column_bits[word] = kept
+    return count
+
+
+@inner
+def apply_moves(vertex: Vertex, scratch: Scratch) -> None:
+    """Let the basic columns make up for the moves of others, which `solve_column` has gathered."""
+    for word in range(len(scratch.column_bits)):
+        rest = scratch.column_bits[word]
+        scratch.suspect_bits[word] |= rest
+        scratch.column_bits[word] = 0
+        while rest:
+            row = np.uint32(64 * word + lowest_bit(rest))
+            vertex.x[vertex.basis[row]] -= scratch.column[row]
+            scratch.column[row] = 0.0
+            rest &= rest - 1
+
+
+@inner
+def enter(inverse: Inverse, vertex: Vertex, scratch: Scratch, column: np.uint32, row: np.uint32, rows: Indices) -> bool:
+    """Make the column last solved basic in a row, if it can be, and clear it."""
+    can_enter = abs(scratch.column[row]) > SMALLEST_PIVOT / 2
+    if can_enter:
+        exchange(inverse, row, scratch.column, rows, scratch.column_bits)
+        vertex.row_of[vertex.basis[row]] = -1
+        vertex.basis[row], vertex.row_of[column], vertex.side[column] = column, row, HELD
+    for at in rows:
+        scratch.column[at] = 0.0
+    for word in range(len(scratch.column_bits)):
+        scratch.column_bits[word] = 0
+    return can_enter
+
+
+@inner
+def forget_basis(inverse: Inverse, vertex: Vertex) -> None:
+    """Start again from the artificial columns."""
+    set_identity(inverse)
+    for column in range(len(vertex.x)):
+        vertex.row_of[column], vertex.side[column] = -1, AT_LOWER
+    for row in range(len(vertex.basis)):
+        vertex.basis[row], vertex.row_of[row] = row, row
+
+
+@inner
+def refactorise(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch) -> None:
+    """Invert the basis afresh. A column that has become dependent gives way to an artificial one."""
+    row_count, was_basic = len(vertex.basis), vertex.x
+    for column in range(len(vertex.x)):
+        was_basic[column], vertex.row_of[column] = vertex.row_of[column] >= 0, -1
+    set_identity(inverse)
+    for row in range(row_count):
+        vertex.basis[row], vertex.row_of[row] = row, row
+    for column in range(len(vertex.x) - 1, row_count - 1, -1):
+        if was_basic[column]:
+            solve_column(model, program, inverse, scratch, np.uint32(column), 1.0)
+            rows, best, size = scratch.column_rows[: list_column(scratch)], np.uint32(0), 0.0
+            for row in rows:
+                holder = vertex.basis[row]
+                if holder < row_count and not was_basic[holder] and abs(scratch.column[row]) > size:
+                    best, size = row, abs(scratch.column[row])
+            if size < 100 * SMALLEST_PIVOT:
+                scratch.column[best] = 0.0
+            enter(inverse, vertex, scratch, np.uint32(column), best, rows)
