@@ -73,6 +73,8 @@ def _beam_and_diffuse(
     from pvlib import irradiance
 
     cos_zenith = np.maximum(np.cos(np.radians(zenith)), 0)
+    # Some files hold zeros in the parts that were not measured.
+    dni, dhi = (part if part is not None and part.any() else None for part in (dni, dhi))
     if dni is not None:
         return dni, np.maximum(ghi - dni * cos_zenith, 0) if dhi is None else dhi
     if dhi is None:

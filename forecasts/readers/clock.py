@@ -74,7 +74,10 @@ def to_standard_time(
         target = standard_offset(site, year)
     if target is not None and offset is not None:
         minutes = minutes + target - offset
-        description += f", {'kept at' if target == offset else 'moved to'} {offset_name(target)}"
+        if target != offset:
+            description += f", moved to {offset_name(target)}"
+        elif not description.endswith(offset_name(target)):
+            description += f" ({offset_name(target)})"
     return StandardTimes(minutes, exists, target, description)
 
 

@@ -18,6 +18,7 @@ _GROUPED = {
     ",": re.compile(r"[+-]?(?:[1-9]\d{0,2}(?:[.' ]\d{3})+|\d*)(?:,\d*)?(?:[eE][+-]?\d+)?"),
 }
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_ACCOUNTANTS_MINUS = re.compile(r"\(([$£€¥]?[\d.,' ]+)\)|([\d.,' ]+)-")
 _LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
@@ -38,7 +39,10 @@ def is_number(cell: str) -> bool:
 def _split_unit(cell: str) -> tuple[str, str | None]:
     """The digits and what is written beside them; the unit is None where the cell is no number."""
     # A leading apostrophe is how a spreadsheet marks a number kept as text.
-    match = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", cell).translate(_LOOK_ALIKES).strip().lstrip("'"))
+    plain = unicodedata.normalize("NFKC", cell).translate(_LOOK_ALIKES).strip().lstrip("'")
+    if negative := _ACCOUNTANTS_MINUS.fullmatch(plain):
+        plain = f"-{negative[1] or negative[2]}"
+    match = _WITH_UNIT.fullmatch(plain)
     return (match[1] + match[3].strip(), match[2] + (match[4] or "")) if match else (cell, None)
 
 

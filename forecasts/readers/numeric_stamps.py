@@ -51,7 +51,11 @@ def serial_minutes(table: Table, pool: list[int]) -> tuple[int, Integers, bool] 
 def days_from_parts(table: Table, pool: list[int]) -> tuple[tuple[int, ...], Integers, bool] | None:
     """The columns of year, month and day, the days from 1970, and whether there is a year."""
     year, month, day = (_first_named(table, pool, name) for name in (_YEAR, _MONTH, _DAY))
-    if month is None or day is None:
+    if month is None:
+        return None
+    if day is None:
+        if _whole_numbers(table, month)[0] != 1:
+            raise FileFault("has months but no days. Set `time_column: none`, and the first row's date in `start`.")
         return None
     years = np.full(len(table.rows), PLACEHOLDER_YEAR) if year is None else _whole_numbers(table, year)
     parts = zip(years, _whole_numbers(table, month), _whole_numbers(table, day), strict=True)

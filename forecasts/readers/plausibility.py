@@ -14,6 +14,7 @@ _USUAL_MEAN = {
 }
 # Where kW is only assumed, a town's demand is more likely a building's in W.
 _USUAL_UNLABELLED_KW = (0.1, 5e4)
+MAX_REGISTER_RESETS = 12
 _SPIKE_RATIO = 100
 _DEAD_METER_HOURS = 24
 
@@ -59,4 +60,7 @@ def looks_cumulative(values: Floats) -> bool:
     """A meter's register keeps rising, by uneven amounts; it may be reset now and then."""
     steps = np.diff(values[~np.isnan(values)])
     rises = steps[steps > 0]
-    return len(rises) > 0.1 * len(steps) and (steps < 0).sum() <= 12 and np.ptp(rises) > 0.01 * rises.mean()
+    if len(rises) <= 0.1 * len(steps) or (steps < 0).sum() > MAX_REGISTER_RESETS:
+        return False
+    low, high = np.percentile(rises, [5, 95])
+    return bool(high > 1.01 * low)

@@ -41,7 +41,9 @@ def read_series(file: SeriesFile, quantity: Quantity, *, place: str, timezone: s
         cells = [table.numbers(column, file.decimal, remarks) for column in columns]
         raw = [np.where(values == file.missing_value, np.nan, values) for values, _ in cells]
         present = np.isfinite(raw).sum(axis=0) > 0
-        timeline = make_timeline(stamps, np.array(table.rows), present, file, timezone, place, remarks)
+        # A running total needs the readings on both sides of the year's edges.
+        margin_minutes = 60 if file.cumulative else 0
+        timeline = make_timeline(stamps, np.array(table.rows), present, file, timezone, place, remarks, margin_minutes)
 
         total, gaps, units = np.zeros(HOURS_PER_YEAR), [], []
         for column, values, (_, in_cells) in zip(columns, raw, cells, strict=True):
@@ -114,7 +116,7 @@ def _increments(totals: Floats, timeline: Timeline, max_gap_hours: float) -> tup
     increments, lengths = np.diff(totals[read]), np.diff(moments[read])
     # Where the register was reset, the interval counts as a gap.
     increments[(increments < 0) | (lengths > max(60 * max_gap_hours, timeline.step))] = np.nan
-    if (np.diff(totals[read]) < 0).sum() > 12:
+    if (np.diff(totals[read]) < 0).sum() > plausibility.MAX_REGISTER_RESETS:
         row = timeline.rows[read[1:]][(np.diff(totals[read]) < 0).argmax()]
         raise FileFault(
             "the values fall here and often again, so they are no running total. Remove `cumulative`.", int(row)

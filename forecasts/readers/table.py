@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import Literal, TypeAlias
 
 from forecasts.hours import Floats
@@ -80,7 +80,7 @@ def _find_table(sheet: Sheet, header_row: int | None) -> Table:
     header_rows = _header_rows(rows, above, kinds, header_row)
     data = _without_insertions(rows, body[first:last], kinds, header_rows)
     if "date" not in kinds:
-        data = _with_blank_readings(rows, data)
+        data = _whole_year(rows, data, above[-1] + 1 if above else 0)
     _check_widths(sheet, data, kinds, header_rows)
     columns = list(zip_longest(*(rows[index] for index in data), fillvalue=""))
     width = len(columns)
@@ -100,7 +100,10 @@ def _is_comment(row: list[str]) -> bool:
 def _column_kinds(rows: list[list[str]]) -> list[Kind]:
     middle = rows[min(len(rows) // 4, 100) :]
     kinds: list[Kind] = []
-    for cells in zip_longest(*middle[:: len(middle) // 40 + 1], fillvalue=""):
+    for column, cells in enumerate(zip_longest(*middle[:: len(middle) // 40 + 1], fillvalue="")):
+        if not "".join(cells).strip():
+            # The sample can miss a date that is written only once a day.
+            cells = tuple(islice(filter(None, (_cell(row, column) for row in middle[:1500])), 5))
         found = Counter(kind for kind in map(kind_of, cells) if kind != "empty")
         kinds.append(found.most_common(1)[0][0] if found else "empty")
     return kinds
@@ -108,7 +111,8 @@ def _column_kinds(rows: list[list[str]]) -> list[Kind]:
 
 def _is_data(row: list[str], kinds: list[Kind]) -> bool:
     if "date" in kinds:
-        return is_date(_cell(row, kinds.index("date")))
+        day = _cell(row, kinds.index("date"))
+        return is_date(day) if day.strip() else "time" in kinds and is_time(_cell(row, kinds.index("time")))
     cells = [_cell(row, column) for column, kind in enumerate(kinds) if kind in ("number", "time")]
     found = {kind_of(cell) for cell in cells}
     return not found & {"text", "date"} and any(map(str.strip, cells)) and not any(map(_TOTAL.match, row))
@@ -156,11 +160,14 @@ def _without_insertions(
     ]
 
 
-def _with_blank_readings(rows: list[list[str]], data: list[int]) -> list[int]:
-    """Without stamps a blank row may be a missing reading. It is one where that makes the year whole."""
+def _whole_year(rows: list[list[str]], data: list[int], top: int) -> list[int]:
+    """Without stamps a blank row may be a missing reading or mere space, and a row of dashes may be the header's."""
     present = set(data)
     spanned = [index for index in range(data[0], data[-1] + 1) if index in present or not "".join(rows[index]).strip()]
-    return data if len(data) % 8760 == 0 or len(data) % 8784 == 0 else spanned
+    choices = [data, spanned, [*range(top, data[0]), *spanned]]
+    if all(map(is_missing, rows[data[0]])):
+        choices.append(data[1:])
+    return next((choice for choice in choices if len(choice) % 8760 == 0 or len(choice) % 8784 == 0), spanned)
 
 
 def _check_widths(sheet: Sheet, data: list[int], kinds: list[Kind], header_rows: list[list[str]]) -> None:

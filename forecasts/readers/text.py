@@ -58,12 +58,19 @@ def decode(content: bytes, encoding: str | None) -> str:
     except UnicodeError:
         if encoding:
             raise FileFault(f"is not valid {encoding}. Set `encoding`, or save it as UTF-8.") from None
-        # Digits are the same in every code page, so a wrong guess can only garble a name.
-        text = content.decode("latin-1").translate(_WESTERN)
+        text = "".join(map(_decode_line, content.splitlines(keepends=True)))
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise FileFault("is not a text file. Save it as CSV or xlsx, or set `encoding`.")
     return text.replace("\ufeff", "")
+
+
+def _decode_line(line: bytes) -> str:
+    """By line, for files that were edited in two encodings. A wrong code page can garble a name, but no digit."""
+    try:
+        return line.decode("utf-8")
+    except UnicodeError:
+        return line.decode("latin-1").translate(_WESTERN)
 
 
 def other_spellings(name: str) -> list[str]:

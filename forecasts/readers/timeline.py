@@ -48,14 +48,15 @@ def make_timeline(
     site_zone: str | None,
     place: str,
     remarks: Remarks,
+    margin_minutes: int = 0,
 ) -> Timeline:
-    """`present` tells the rows that hold a reading."""
+    """`present` tells the rows that hold a reading. Rows within the margin around the year are kept too."""
     if present.sum() < 2:
         raise FileFault("has no readings in that column. Check `column`; a workbook must be saved with its results.")
     has_stamps = stamps is not None
-    stamps = spread_over_days(stamps, remarks) if stamps else stamps_by_count(len(rows), file, remarks)
+    stamps = spread_over_days(stamps, remarks) if stamps else stamps_by_count(rows, file, remarks)
     step = _usual_step(stamps.minutes, file)
-    stamps = as_one_year(replace(stamps, mark_ends=_mark_ends(stamps, step, file) and has_stamps), step)
+    stamps = as_one_year(replace(stamps, mark_ends=has_stamps and _mark_ends(stamps, step, file, remarks)), step)
     positions = _in_file_order(stamps.minutes, present, remarks)
     offsets = None if stamps.offsets is None else stamps.offsets[positions]
     stamps = replace(stamps, minutes=stamps.minutes[positions], offsets=offsets)
@@ -76,7 +77,7 @@ def make_timeline(
     starts = edges - lengths if stamps.mark_ends else edges - instant_minute
 
     first = choose_window(int(starts[0]), int(starts[-1] + lengths[-1]), file, stamps.dated, remarks)
-    inside = (starts + lengths > first) & (starts < year_end(first))
+    inside = (starts + lengths > first - margin_minutes) & (starts < year_end(first) + margin_minutes)
     if not inside.any():
         raise FileFault(f"has no readings in the year from {as_datetime(first):%Y-%m-%d}. Change `year` or `start`.")
     labelled = date(file.year, 1, 1) if file.year else None
@@ -116,14 +117,20 @@ def _usual_step(minutes: Integers, file: TableFile) -> int:
     return step
 
 
-def _mark_ends(stamps: Stamps, step: int, file: TableFile) -> bool:
+def _mark_ends(stamps: Stamps, step: int, file: TableFile, remarks: Remarks) -> bool:
     if file.stamps:
         return file.stamps == "end"
     if stamps.mark_ends is not None:
         return stamps.mark_ends
     # Exports hold whole days, so one that runs from 00:15 to midnight stamps its intervals at their end.
     first, last = (stamps.minutes[0], stamps.minutes[-1])[:: 1 if _ascends(stamps.minutes) else -1]
-    return bool(0 < first % MINUTES_PER_DAY <= 60 and first % step == 0 and last % MINUTES_PER_DAY == 0)
+    if not (0 < first % MINUTES_PER_DAY <= 60 and first % step == 0 and last % MINUTES_PER_DAY == 0):
+        return False
+    remarks.warn(
+        f"The stamps run from {as_datetime(first):%H:%M} to midnight, so each is taken as the end of its interval."
+        " Set `stamps` to end or start."
+    )
+    return True
 
 
 def _ascends(minutes: Integers) -> bool:

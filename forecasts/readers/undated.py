@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 import numpy as np
 
-from forecasts.hours import DAYS_PER_YEAR
+from forecasts.hours import DAYS_PER_YEAR, Integers
 from forecasts.readers.dates import PLACEHOLDER_YEAR
 from forecasts.readers.faults import FileFault, Remarks
 from forecasts.readers.options import TableFile
@@ -17,9 +17,10 @@ from forecasts.readers.zones import MINUTES_PER_DAY, as_minute
 _STEPS_MINUTES = (60, 30, 20, 15, 12, 10, 6, 5, 4, 3, 2, 1)
 
 
-def stamps_by_count(count: int, file: TableFile, remarks: Remarks) -> Stamps:
+def stamps_by_count(rows: Integers, file: TableFile, remarks: Remarks) -> Stamps:
     """Rows in order from `start`, or from 1 January."""
-    step = file.step_minutes or _step_of_one_year(count, remarks)
+    count = len(rows)
+    step = file.step_minutes or _step_of_one_year(rows, remarks)
     if not 1 <= step <= 60:
         raise FileFault("`step_minutes` must be from 1 to 60.")
     days = count * step / MINUTES_PER_DAY
@@ -36,7 +37,8 @@ def stamps_by_count(count: int, file: TableFile, remarks: Remarks) -> Stamps:
     return Stamps(minutes, mark_ends=False, dated=given is not None)
 
 
-def _step_of_one_year(count: int, remarks: Remarks) -> int:
+def _step_of_one_year(rows: Integers, remarks: Remarks) -> int:
+    count = len(rows)
     for step in _STEPS_MINUTES:
         if count * step in (DAYS_PER_YEAR * MINUTES_PER_DAY, (DAYS_PER_YEAR + 1) * MINUTES_PER_DAY):
             if step != 60:
@@ -45,8 +47,9 @@ def _step_of_one_year(count: int, remarks: Remarks) -> int:
                 )
             return step
     raise FileFault(
-        f"has no time stamps, and {count:,} rows are not one year (8,760 hours, or 35,040 quarters). Give a whole year;"
-        " or set `time_column`, `header_row`, or `step_minutes` and `start`."
+        f"has no time stamps, and the {count:,} readings in rows {rows[0]} to {rows[-1]} are not one year (8,760 hours"
+        " or 35,040 quarters). Give a whole year of numbers; or set"
+        " `time_column`, `header_row`, or `step_minutes` and `start`."
     )
 
 

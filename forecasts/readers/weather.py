@@ -23,6 +23,8 @@ from forecasts.readers.weather_units import in_model_units, unit_key
 from forecasts.readers.zones import offset_name
 
 STANDARD_WIND_HEIGHT_M = 10.0
+# A long gap in another variable need not stop a case that may have no use for it.
+_ESSENTIAL = ("ghi", "temperature")
 # From the polar circles' cloudiest coasts to the highest deserts.
 _USUAL_GHI_KWH_PER_M2 = (450, 3000)
 
@@ -58,7 +60,10 @@ def read_weather(file: WeatherFile, *, place: str, timezone: str | None) -> Weat
             try:
                 hourly[name], own_gaps = hourly_means(rates, timeline, file.max_gap_hours, 1, remarks)
             except FileFault as fault:
-                raise FileFault(f"{name}: {fault}", fault.row) from None
+                if name in _ESSENTIAL or getattr(file, name) is not None:
+                    raise FileFault(f"{name}: {fault}", fault.row) from None
+                remarks.warn(f"No {name} is read: {fault}")
+                continue
             gaps += own_gaps
             units.append(unit)
             all_named &= named

@@ -34,7 +34,7 @@ def format_of(sheet: Sheet) -> str | None:
         return "EPW"
     if any(first.startswith("date (mm/dd/yyyy)") for first in firsts[1:]):
         return "TMY3"
-    if any(row[0] == "source" and {"location id", "latitude"} <= set(row) for row in head):
+    if any({"source", "location id", "latitude"} <= set(row) for row in head):
         return "NSRDB"
     if any(first.startswith("latitude (decimal degrees)") for first in firsts):
         return "PVGIS"
@@ -81,7 +81,8 @@ def _as_csv(rows: Rows) -> io.StringIO:
     text = io.StringIO()
     # pvlib splits a header at every comma, also within a station's name.
     header = [cell.replace(",", " ").strip() for cell in rows[0][1]]
-    csv.writer(text, lineterminator="\n").writerows([header, *(row for _, row in rows[1:])])
+    names = [[" ".join(cell.split()) for cell in row] for _, row in rows[1:3]]
+    csv.writer(text, lineterminator="\n").writerows([header, *names, *(row for _, row in rows[3:])])
     text.seek(0)
     return text
 
@@ -89,7 +90,7 @@ def _as_csv(rows: Rows) -> io.StringIO:
 def _source(format: str, data: Any, rows: Any, stamps: dict[str, Any], **place: Any) -> WeatherSource:
     minutes = data.index.tz_localize(None).to_numpy().astype("datetime64[m]").astype(np.int64)
     values = {ours: data[name].to_numpy(float, copy=True) for ours, name in _PVLIB_NAMES.items() if name in data}
-    if len(rows) != len(data) or not values:
+    if len(rows) != len(data) or not {"ghi", "temperature"} <= set(values):
         raise ValueError("the rows do not match the format")
     return WeatherSource(format=format, stamps=Stamps(minutes, **stamps), rows=np.array(rows), values=values, **place)
 
@@ -132,7 +133,7 @@ def _tmy3(rows: Rows) -> WeatherSource:
     # pvlib would move a 29 February onto 1 March.
     rows = [(number, row) for number, row in rows if not re.match(r"0?2/29/", row[0])]
     data, site = read_tmy3(_as_csv(rows), coerce_year=PLACEHOLDER_YEAR + 1)
-    if not (data.index.is_monotonic_increasing and data.index[-1].dayofyear == 1):
+    if not (data.index.is_monotonic_increasing and data.index[-1].day_of_year == 1):
         raise ValueError("not one year in order")
     source = _source(
         "TMY3",
@@ -152,8 +153,6 @@ def _nsrdb(rows: Rows) -> WeatherSource:
     from pvlib.iotools import read_nsrdb_psm4
 
     data, site = read_nsrdb_psm4(_as_csv(rows))
-    if "ghi" not in data or "temp_air" not in data:
-        raise ValueError("other column names than NSRDB's")
     return _source(
         "NSRDB",
         data,

@@ -1,0 +1,136 @@
+"""One known year, written in each format."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from forecasts.errors import InputError
+from forecasts.readers import WeatherFile, example_weather_path, read_weather
+
+NAMES = ["ghi", "dni", "dhi", "temperature", "wind_speed"]
+
+
+def read(path, site=None, **options):
+    return read_weather(WeatherFile(path, **options), place="weather", timezone=site)
+
+
+@pytest.fixture(scope="module")
+def year(hours):
+    """Greensboro in its standard time, UTC-5, straight from the file's rows."""
+    columns = ["GHI (W/m^2)", "DNI (W/m^2)", "DHI (W/m^2)", "Dry-bulb (C)", "Wspd (m/s)"]
+    return pd.read_csv(example_weather_path(), skiprows=1)[columns].set_axis(NAMES, axis=1).set_axis(hours)
+
+
+def in_utc(year):
+    return pd.DataFrame(np.roll(year, 5, axis=0), year.index, year.columns)
+
+
+def epw(year, location="LOCATION,Greensboro,NC,USA,TMY3,723170,36.1,-79.95,-5.0,273"):
+    header = [location, "DESIGN CONDITIONS,0", "TYPICAL/EXTREME PERIODS,0", "GROUND TEMPERATURES,0"]
+    header += [
+        "HOLIDAYS/DAYLIGHT SAVINGS,No,0,0,0",
+        "COMMENTS 1,",
+        "COMMENTS 2,",
+        "DATA PERIODS,1,1,Data,Sunday,1/1,12/31",
+    ]
+    return header + [
+        f"{2000 + t.month},{t.month},{t.day},{t.hour + 1},60,?,{air}{',0' * 6},"
+        f"{ghi},{dni},{dhi}{',0' * 5},{wind}{',0' * 13}"
+        for t, ghi, dni, dhi, air, wind in year.itertuples()
+    ]
+
+
+def pvgis(year):
+    header = ["Latitude (decimal degrees): 36.100", "Longitude (decimal degrees): -79.950", "Elevation (m): 273"]
+    header += [
+        "month,year",
+        *(f"{month},{2006 + month}" for month in range(1, 13)),
+        "time(UTC),G(h),Gb(n),Gd(h),T2m,WS10m",
+    ]
+    rows = [f"{2006 + t.month}{t:%m%d:%H%M},{','.join(map(str, values))}" for t, *values in in_utc(year).itertuples()]
+    return [*header, *rows, "", "T2m: 2-m air temperature (degree Celsius)"]
+
+
+def pvgis_json(year):
+    keys = ["time(UTC)", "G(h)", "Gb(n)", "Gd(h)", "T2m", "WS10m"]
+    rows = [dict(zip(keys, [f"{t:%Y%m%d:%H%M}", *values], strict=True)) for t, *values in in_utc(year).itertuples()]
+    inputs = {"location": {"latitude": 36.1, "longitude": -79.95}}
+    return json.dumps(
+        {"inputs": inputs, "outputs": {"months_selected": [], "tmy_hourly": rows}, "meta": {"inputs": {}}}
+    )
+
+
+def nsrdb(year):
+    header = [
+        "Source,Location ID,Latitude,Longitude,Time Zone,Elevation,Local Time Zone",
+        "NSRDB,1,36.1,-79.95,0,273,-5",
+    ]
+    header += ["Year,Month,Day,Hour,Minute,GHI,DNI,DHI,Temperature,Wind Speed"]
+    return header + [f"{t:%Y,%m,%d,%H},30,{','.join(map(str, values))}" for t, *values in in_utc(year).itertuples()]
+
+
+WRITERS = {
+    "EPW": epw,
+    "EPW from PVGIS": lambda year: epw(in_utc(year), "LOCATION,unknown,-,unknown,ECMWF/ERA,unknown,36.1,-79.95,-5,273"),
+    "EPW through a spreadsheet": lambda year: [line.replace(",", ";").replace(".", ",") + ";;" for line in epw(year)],
+    "TMY3": lambda year: example_weather_path().read_text(),
+    "PVGIS": pvgis,
+    "PVGIS as JSON": pvgis_json,
+    "PVGIS with its preamble cut": lambda year: pvgis(year)[:2] + pvgis(year)[16:],
+    "NSRDB": nsrdb,
+}
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_format_is_known_by_content_and_put_in_local_time(files, year, kind):
+    weather = read(files.write(WRITERS[kind](year), name="download.txt"))
+    for name in NAMES:
+        assert_allclose(getattr(weather, name), year[name])
+    assert weather.reading.format.split()[0] == kind.split()[0]
+    assert (weather.latitude, weather.longitude, weather.utc_offset_hours) == (36.1, -79.95, -5)
+    assert weather.sun_minute == 30
+    assert weather.wind_height_m == (2 if kind == "NSRDB" else 10)
+
+
+def test_site_zone_wins_over_the_files(year):
+    assert_allclose(read(example_weather_path(), site="America/Chicago").ghi, np.roll(year["ghi"], -1))
+
+
+def test_codes_for_missing_readings_become_gaps(files, year):
+    holed = year.assign(wind_speed=999)
+    holed.loc[year.index[12], "ghi"] = 9999
+    weather = read(files.write(epw(holed)))
+    assert weather.ghi[12] == (year["ghi"].iloc[11] + year["ghi"].iloc[13]) / 2
+    assert weather.wind_speed is None
+
+
+def test_any_table_in_other_units(files, year):
+    table = pd.DataFrame(
+        {
+            "Sun [kJ/m²]": year["ghi"] * 3.6,
+            "Dew point temperature (°F)": 40,
+            "Air temperature (°F)": year["temperature"] * 1.8 + 32,
+            "wind_speed_100m (km/h)": year["wind_speed"] * 3.6,
+        }
+    )
+    weather = read(files.write(table.to_csv()), ghi="sun")
+    for name in ("ghi", "temperature", "wind_speed"):
+        assert_allclose(getattr(weather, name), year[name], atol=1e-9)
+    assert (weather.dni, weather.latitude, weather.wind_height_m) == (None, None, 100)
+
+
+def test_impossible_value_names_the_key(files, year):
+    path = files.write((year[["temperature"]] + 273.15).to_csv())
+    with pytest.raises(InputError, match=r"row 2: 283\.15 °C is not a possible temperature. Set `temperature_unit`"):
+        read(path)
+    assert_allclose(read(path, temperature_unit="K").temperature, year["temperature"], atol=1e-9)
+
+
+def test_sun_exposes_a_wrong_clock_and_a_wrong_hemisphere(files, year):
+    path, place = files.write(in_utc(year).to_csv()), {"latitude": 36.1, "longitude": -79.95}
+    assert "5.0 h later than the sun" in " ".join(read(path, site="America/New_York", **place).reading.warnings)
+    assert not read(path, site="America/New_York", timezone="UTC", **place).reading.warnings
+    assert "south is negative" in " ".join(read(path, **place | {"latitude": -36.1}).reading.warnings)
