@@ -46,6 +46,10 @@ def to_standard_time(
 ) -> StandardTimes:
     """`zone` is the file's own. Rows must be in the order of time, which tells the repeated hour's two passes apart."""
     year = as_datetime(int(np.median(stamps.minutes))).year
+    if zone and stamps.zone and standard_offset(zone, year) != standard_offset(stamps.zone, year):
+        remarks.warn(
+            f"The file says {stamps.zone}, but is read in {zone}. The site's `timezone` belongs at the case's top."
+        )
     minutes, exists = stamps.minutes, np.ones(len(stamps.minutes), dtype=bool)
     if stamps.offsets is not None:
         offset: int | None = int(stamps.offsets.min())

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from forecasts.readers.columns import words
 from forecasts.readers.faults import FileFault, Remarks
+from forecasts.readers.numbers import is_number
 from forecasts.readers.options import SeriesFile
 from forecasts.readers.table import Table
 from forecasts.readers.text import other_spellings
@@ -39,6 +40,11 @@ def find_unit(
         raise FileFault(f"{table.label(column)} is in {unclear!r}, which is no unit of {quantity} known here. {remedy}")
     if named and named[0].factor != 1 and file.scale in (named[0].factor, 1 / named[0].factor):
         remarks.warn(f"{named[0].name} is converted already, and `scale: {file.scale:g}` comes on top. Is that meant?")
+    if named and named[1] == "surroundings":
+        remarks.warn(
+            f"{table.label(column)} names no unit, so {named[0].name} is taken from nearby. Confirm with `unit`."
+        )
+        return named[0], "file"
     return named or (system.default, "default")
 
 
@@ -62,25 +68,49 @@ def _named_in_file(table: Table, column: int, in_cells: str, system: UnitSystem)
         for spelling in (cell, *other_spellings(cell)[1:2]):
             if unit := system.parse(spelling):
                 return unit, "header"
-    units = {unit for text in _unit_texts(table, column, system) if (unit := system.parse(text))}
-    if len(units) > 1:
-        raise UnclearUnit(" and ".join(sorted(unit.name for unit in units)))
-    return (units.pop(), "file") if units else None
+    if unit := _agreed({system.parse(text) for text in _labelled_units(table, column)}):
+        return unit, "file"
+    unit = _agreed({_if_clear(text, system) for text in _passing_mentions(table, column)})
+    return (unit, "surroundings") if unit else None
 
 
-def _unit_texts(table: Table, column: int, system: UnitSystem) -> Iterator[str]:
-    """From a column of units, or from a line above the table."""
-    beside = [other for other in table.of_kind("text") if _UNIT_LABEL.search(words(table.name(other)))]
-    if not any(table.headers):
-        beside = [other for other in table.of_kind("text") if len(table.columns[other][0]) < 8]
-    if beside:
-        nearest = min(beside, key=lambda other: (abs(other - column), other < column))
-        yield from set(table.columns[nearest])
-        return
-    own_headers = {cell for cells in table.headers for cell in cells}
-    for row in table.preamble:
-        line = " ".join(cell for cell in row if cell.strip() not in own_headers).strip()
-        if _UNIT_LABEL.search(words(line)):
-            yield line
-        elif stated := re.search(r"(?i)(?:\bin |[\[(])([^\s\])]*(?:wh?|j|btu))\b", line):
-            yield stated[1]
+def _agreed(units: set[Unit | None]) -> Unit | None:
+    named = [unit for unit in units if unit]
+    if len(named) > 1:
+        raise UnclearUnit(" and ".join(sorted(unit.name for unit in named)))
+    return named[0] if named else None
+
+
+def _if_clear(text: str, system: UnitSystem) -> Unit | None:
+    try:
+        return system.parse(text)
+    except UnclearUnit:
+        return None
+
+
+def _labelled_units(table: Table, column: int) -> set[str]:
+    """From the nearest column headed "unit", or from such a line above the table."""
+    if beside := [other for other in table.of_kind("text") if _UNIT_LABEL.search(words(table.name(other)))]:
+        return set(table.columns[min(beside, key=lambda other: (abs(other - column), other < column))])
+    return {" ".join(cells) for cells in _titles(table) if _UNIT_LABEL.search(words(" ".join(cells)))}
+
+
+def _passing_mentions(table: Table, column: int) -> Iterator[str]:
+    """Texts that may name the column's unit without saying so."""
+    # A header that spans several columns is saved in the first of them.
+    spanning = [other for other in range(column) if len(table.headers[other]) > len(table.headers[column]) > 0]
+    if spanning:
+        yield table.headers[spanning[-1]][0]
+    for other in table.of_kind("text"):
+        # A single W is as likely a reading's status as its unit.
+        if 1 < len(table.columns[other][0].strip()) < 10:
+            yield table.columns[other][0]
+    # A line with a number states some total or rating, in a unit of its own.
+    for cells in _titles(table):
+        if not any(map(is_number, cells)) and not re.search(r"[:=]\s*\d[\d.,]*\s*$", " ".join(cells)):
+            yield " ".join(cells)
+
+
+def _titles(table: Table) -> list[list[str]]:
+    headers = {cell for cells in table.headers for cell in cells}
+    return [[cell for cell in row if cell.strip("# ") not in headers] for row in table.preamble]

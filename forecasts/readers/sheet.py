@@ -80,16 +80,20 @@ def _find_delimiter(lines: list[str], decimal: str | None) -> str:
     filled = [line for line in lines if line.strip()]
     middle = filled[len(filled) // 4 : len(filled) - len(filled) // 8]
     sample = middle[:: len(middle) // 200 + 1]
+    found: list[str] = []
     for delimiter in "\t;|, ":
         # A quoted cell may hold any of them.
         parted = sum(delimiter in re.sub(r'"[^"]*"', "", line).strip(" ") for line in sample)
         if delimiter == "," and parted and _is_one_column_with_commas(filled, middle, decimal):
             break
-        if delimiter == " " and all(is_number(line) for line in sample[:20]):
+        if delimiter == " " and (found or all(is_number(line) for line in sample[:20])):
             break
         if parted > 0.6 * len(sample):
-            return delimiter
-    return _NO_DELIMITER
+            found.append(delimiter)
+            # A bar or a semicolon within a name parts every line too, but sets no number free.
+            if any(is_number(cell.strip('" ')) for line in sample for cell in line.split(delimiter)):
+                return delimiter
+    return found[0] if found else _NO_DELIMITER
 
 
 def _is_one_column_with_commas(filled: list[str], middle: list[str], decimal: str | None) -> bool:

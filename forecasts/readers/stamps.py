@@ -1,12 +1,14 @@
 """A table's time stamps, from whichever columns hold them."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from functools import lru_cache
 
 import numpy as np
 
+from forecasts.errors import InputError
 from forecasts.hours import Integers
 from forecasts.readers import numeric_stamps
 from forecasts.readers.columns import find_column, words
@@ -18,6 +20,14 @@ from forecasts.readers.zones import MINUTES_PER_DAY, find_zone
 
 _ENDING = re.compile(r"\b(end|ending|ende|he|bis|to|until|fin)\b|end(time|date)|(interval|hour|period)end")
 _STARTING = re.compile(r"\b(start|starting|begin|beginning|beginn|from|von|ab)\b|start(time|date)")
+_ZONE_LABEL = re.compile(r"tz|time ?zone|zeitzone")
+_ZONE_OF_LETTERS = {
+    **dict.fromkeys(("CET", "CEST", "MEZ", "MESZ"), "Europe/Berlin"),
+    **dict.fromkeys(("EST", "EDT"), "America/New_York"),
+    "CDT": "America/Chicago",
+    **dict.fromkeys(("MST", "MDT"), "America/Denver"),
+    **dict.fromkeys(("PST", "PDT"), "America/Los_Angeles"),
+}
 _TIME_WORD = re.compile(r"\b(date|time|datetime|timestamp|datum|zeit|zeitstempel|fecha)\b")
 
 
@@ -161,8 +171,15 @@ def _with_header_hints(table: Table, stamps: Stamps) -> Stamps:
     stated = re.search(rf"(?i)(?<![a-z]){utc}", header) or re.search(rf"(?i)(?:\bin|time ?zone)\W+{utc}", titles)
     if stated:
         return replace(stamps, zone=find_zone(stated[1], "timezone"))
-    if re.search(r"\b(cet|mez)\b", words(header)):
-        return replace(stamps, zone=find_zone("Europe/Berlin", "timezone"))
+    beside = [column for column in table.of_kind("text") if _ZONE_LABEL.fullmatch(words(table.name(column)))]
+    # Winter and summer, since CDT names a zone where CST does not.
+    cells = [
+        cell for column in (*stamps.columns, *beside) for cell in table.columns[column][:: len(table.rows) // 4 + 1]
+    ]
+    for word in re.findall(r"[A-Za-z]+/[\w/]+|\b[A-Z]{3,4}\b(?:[+-][\d:]+)?", " ".join([header, *cells])):
+        with suppress(InputError):
+            if word in _ZONE_OF_LETTERS or word.startswith(("UTC", "GMT+", "GMT-")) or "/" in word:
+                return replace(stamps, zone=find_zone(_ZONE_OF_LETTERS.get(word.split("/")[0], word), "timezone"))
     return stamps
 
 

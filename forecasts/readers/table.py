@@ -161,11 +161,11 @@ def _without_insertions(
 
 
 def _whole_year(rows: list[list[str]], data: list[int], top: int) -> list[int]:
-    """Without stamps a blank row may be a missing reading or mere space, and a row of dashes may be the header's."""
+    """Without stamps a blank row may be a missing reading or mere space, and "-" or ",0" may be a header."""
     present = set(data)
     spanned = [index for index in range(data[0], data[-1] + 1) if index in present or not "".join(rows[index]).strip()]
     choices = [data, spanned, [*range(top, data[0]), *spanned]]
-    if all(map(is_missing, rows[data[0]])):
+    if len(data) > 1 and is_missing(rows[data[0]][0]) and not is_missing(rows[data[1]][0]):
         choices.append(data[1:])
     return next((choice for choice in choices if len(choice) % 8760 == 0 or len(choice) % 8784 == 0), spanned)
 

@@ -125,6 +125,13 @@ def test_utc_moves_to_the_site(files, hours, load_kw, header, suffix, options):
     assert "no `timezone`" in files.read(path, **options).reading.warnings[0]
 
 
+@pytest.mark.parametrize(("header", "suffix"), [("time", " EST"), ("time (EST)", ""), ("time,tz", ",America/New_York")])
+def test_zone_named_in_the_file(files, hours, load_kw, header, suffix):
+    path = files.write(files.lines(hours.astype(str) + suffix, load_kw, f"{header},load"))
+    assert_allclose(files.read(path, site="America/Denver").values, np.roll(load_kw, -2))
+    assert "The file says America/New_York" in files.read(path, timezone="America/Denver").reading.warnings[0]
+
+
 def test_misspelt_zone(files, hours, load_kw):
     assert "Did you mean 'Europe/Berlin'?" in files.refusal(files.lines(hours, load_kw), timezone="berlin")
 

@@ -26,6 +26,8 @@ LAYOUTS = {
     "spaces": lambda rows: ["date time load", *(row.replace(",", "   ") for row in rows)],
     "quotes": lambda rows: ['"time", "load"', *('"' + row.replace(",", '", "') + '"' for row in rows)],
     "counter and meter": lambda rows: [",id,time,load", *(f"{at},4711,{row}," for at, row in enumerate(rows))],
+    "bars in a name": lambda rows: ["area,time,load", *(f"BZN|DE,{row}" for row in rows)],
+    "from pandas": lambda rows: [",0", *(f"{at},{row.split(',')[1]}" for at, row in enumerate(rows))],
     "values alone": lambda rows: [row.split(",")[1] for row in rows],
     "values alone with commas": lambda rows: [row.split(",")[1].replace(".", ",") for row in rows],
     "values under a unit row": lambda rows: ["load", "-", *(row.split(",")[1] for row in rows), "", ""],

@@ -128,6 +128,18 @@ def test_unit_named_elsewhere_in_the_file(files, hours, header, cell):
     assert series.reading.unit_source == "file"
 
 
+@pytest.mark.parametrize("header", ["All values MW\n\ntime,a,b", "time,Demand [MW],\n,a,b"])
+def test_unit_mentioned_nearby_is_used_with_a_warning(files, hours, header):
+    series = files.read(files.lines(hours, ["1.5,2.5"] * 8760, header), column="b")
+    assert_allclose(series.values, 2500)
+    assert "Confirm with `unit`" in series.reading.warnings[0]
+
+
+def test_unit_of_a_total_or_a_status_letter_is_not_the_columns(files, hours):
+    series = files.read(files.lines(hours, ["2.5,W"] * 8760, "Total (MWh),21.9\n\ntime,load,status"))
+    assert_allclose(series.values, 2.5)
+
+
 def test_given_unit_wins_with_a_warning(files, hours, load_kw):
     series = files.read(files.lines(hours, load_kw, "time,load (kW)"), unit="W", scale=2)
     assert_allclose(series.values, load_kw / 500)
