@@ -79,14 +79,18 @@ def _peak_days(year: Floats, names: list[str]) -> list[int]:
 
 def _stand_ins(year: Floats, peak_days: list[int], count: int) -> Integers:
     """A peak day stands for itself; each Ward cluster of the others is stood for by its most central day."""
-    from scipy.cluster.hierarchy import cut_tree, ward
+    from scipy.cluster.hierarchy import ward
 
     spread = np.ptp(year, axis=(0, 2), keepdims=True)
     # Collectors share one irradiance, which must not count once for each.
-    features = np.unique((year / np.where(spread > 0, spread, 1)).round(12), axis=1).reshape(DAYS_PER_YEAR, -1)
+    scaled = (year / np.where(spread > 0, spread, 1)).swapaxes(0, 1)
+    features = np.hstack(list({series.round(9).tobytes(): series for series in scaled}.values()))
     stand_in = np.arange(DAYS_PER_YEAR)
     ordinary = np.setdiff1d(stand_in, peak_days)
-    cluster_of = cut_tree(ward(features[ordinary]), n_clusters=count - len(peak_days)).ravel()
+    cluster_of = np.arange(len(ordinary))
+    merges = ward(features[ordinary])[: len(ordinary) - (count - len(peak_days)), :2]
+    for merged, (first, second) in enumerate(merges, len(ordinary)):
+        cluster_of[(cluster_of == first) | (cluster_of == second)] = merged
     for cluster in np.unique(cluster_of):
         members = ordinary[cluster_of == cluster]
         distance = ((features[members] - features[members].mean(axis=0)) ** 2).sum(axis=1)

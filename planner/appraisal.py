@@ -15,7 +15,7 @@ def appraise(planner: Planner, stage: Stage, effort: Effort) -> Appraisal:
         with effort.timing("total"):
             valuation = planner.valuation(stage, effort)
             try:
-                replanned = planner.search(valuation, stage.within_limits(carrying_on), prove=PROVE).best
+                replanned = planner.search(valuation, stage.within_limits(carrying_on)).best
                 misses_cap = valuation.running_cost(carrying_on) == float("inf")
             except CapOutOfReach:
                 pass  # No new plan would help.
@@ -31,6 +31,3 @@ def appraise(planner: Planner, stage: Stage, effort: Effort) -> Appraisal:
         running_replanned=running_replanned,
         misses_cap=misses_cap,
     )
-
-
-PROVE = True

@@ -17,6 +17,8 @@ class Effort:
     bases: int = 0
     years_solved: int = 0
     passes: int = 0
+    # Passes over the intact state alone.
+    glances: int = 0
     nodes: int = 0
     seconds: dict[str, float] = field(default_factory=lambda: {"scenarios": 0.0, "master": 0.0, "total": 0.0})
 
@@ -37,6 +39,7 @@ class Effort:
             "pivots": self.pivots,
             "fallbacks": self.fallbacks,
             "passes": self.passes,
+            "glances": self.glances,
             "master_nodes": self.nodes,
             "seconds_scenarios": seconds["scenarios"],
             "seconds_master": seconds["master"],

@@ -79,16 +79,14 @@ class Planner:
         operator = Operator(self._dispatcher, effort, stage.planning.outage_order, for_cuts=True)
         return Valuation(stage, days or self._days, operator)
 
-    def search(
-        self, valuation: Valuation, start: Integers, report: Report = lambda bounds: None, prove: bool = True
-    ) -> Search:
+    def search(self, valuation: Valuation, start: Integers, report: Report = lambda bounds: None) -> Search:
         """Find the best fleet: first without the CO2 caps, and then, if there are any, with them."""
         stage = valuation.stage
         is_capped = any(year in stage.forecast.site.co2_cap_tonnes for year in stage.window)
-        search = self._search_from(valuation, [start], report, prove and not is_capped)
+        search = self._search_from(valuation, [start], report, prove=not is_capped)
         if is_capped:
             impose_caps(valuation, search.best)
-            search = self._search_from(valuation, [fleet_within_caps(valuation), search.best, start], report, prove)
+            search = self._search_from(valuation, [fleet_within_caps(valuation), search.best, start], report)
         return search
 
     def _start(self, stage: Stage, effort: Effort) -> Integers:
@@ -103,7 +101,9 @@ class Planner:
         self, valuation: Valuation, starts: list[Integers], report: Report = lambda bounds: None, prove: bool = True
     ) -> Search:
         master, gap, effort = self._master(valuation), valuation.stage.planning.gap, valuation.operator.effort
-        search = Search(valuation.choices, valuation.cuts, master, valuation.running_cost, gap, effort, report)
+        search = Search(
+            valuation.choices, valuation.cuts, master, valuation.running_cost, gap, effort, report, valuation.glance
+        )
         for start in starts:
             search.visit(start)
         by_cuts = self._solving.method != "extensive" or not prove

@@ -41,6 +41,11 @@ class Valuation:
             total += self.stage.discount(self.stage.window[index]) * cost
         return total
 
+    def glance(self, units: Integers) -> None:
+        """Add the cuts of the intact state alone: a fraction of a pass, and often enough to rule a fleet out."""
+        for index, outcome in enumerate(self.operator.outcomes(self.models, units, intact_only=True)):
+            self._add_cuts(index, outcome)
+
     def running_cost_with_fixed_om(self, units: Integers) -> float:
         return float(self.stage.unit_costs.fixed_om @ units) + self.running_cost(units, strict=False)
 

@@ -97,7 +97,8 @@ class Outcome:
 
     def cuts(self) -> Floats:
         """Eq. 37 for each state, as rows of slopes and then the intercept. Each bounds every other state too."""
-        slopes = self.tallies[:, FIRST_SLOPE : FIRST_SLOPE + self.working.shape[1]]
+        pooling = self.expected.model.pooling
+        slopes = self.tallies[:, FIRST_SLOPE : FIRST_SLOPE + pooling.shape[1]] @ pooling.T
         return np.column_stack([slopes, self.tallies[:, COST] - (slopes * self.working).sum(axis=1)])
 
 
@@ -109,23 +110,26 @@ class Operator:
         self._for_cuts = for_cuts
         self._tallies: dict[tuple[DayModel, Shadow], dict[bytes, Floats]] = {}
 
-    def outcomes(self, models: Sequence[DayModel], units: Integers, shadow: Shadow = UNPRICED) -> list[Outcome]:
+    def outcomes(
+        self, models: Sequence[DayModel], units: Integers, shadow: Shadow = UNPRICED, intact_only: bool = False
+    ) -> list[Outcome]:
         """The same fleet in several years, solved together so that the threads share them."""
-        can_fail = np.any([model.unavailability > 0 for model in models], axis=0)
-        states = outage_states(units, can_fail, self.outage_order)
-        working = units - states
-        keys = [point.tobytes() for point in working]
-        known = [self._tallies.setdefault((model, shadow), {}) for model in models]
-        missing = [[state for state, key in enumerate(keys) if key not in tallies] for tallies in known]
-        wanted = [year for year, year_states in enumerate(missing) if year_states]
-        batches = [self._batch(models[year], units, states[missing[year]], shadow) for year in wanted]
-        for year, solved in zip(wanted, self.dispatcher.solve(batches, self.effort), strict=True):
-            known[year].update(zip((keys[state] for state in missing[year]), solved.tallies, strict=True))
+        order = 0 if intact_only else self.outage_order
+        states = outage_states(units, np.any([model.unavailability > 0 for model in models], axis=0), order)
+        years = [(model, self._tallies.setdefault((model, shadow), {})) for model in models]
+        keys = [[point.tobytes() for point in model.at_work(units - states)] for model in models]
+        batches, destinations = [], []
+        for (model, known), year_keys in zip(years, keys, strict=True):
+            if missing := {key: state for state, key in enumerate(year_keys) if key not in known}:
+                batches.append(self._batch(model, units, states[list(missing.values())], shadow))
+                destinations.append((known, missing))
+        for (known, missing), solved in zip(destinations, self.dispatcher.solve(batches, self.effort), strict=True):
+            known.update(zip(missing, solved.tallies, strict=True))
         outcomes = []
-        for model, by_key in zip(models, known, strict=True):
-            weights = state_weights(states, units, model.unavailability, self.outage_order)
-            tallies = np.array([by_key[key] for key in keys])
-            outcomes.append(Outcome(shadow, working, weights, tallies, Operation(model, weights @ tallies)))
+        for (model, known), year_keys in zip(years, keys, strict=True):
+            weights = state_weights(states, units, model.unavailability, order)
+            tallies = np.array([known[key] for key in year_keys])
+            outcomes.append(Outcome(shadow, units - states, weights, tallies, Operation(model, weights @ tallies)))
         return outcomes
 
     def _batch(self, model: DayModel, units: Integers, states: Integers, shadow: Shadow) -> Batch:

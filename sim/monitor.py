@@ -15,9 +15,9 @@ def years_left(state: State, year: int) -> range:
     return range(year, state.stages[-1].plan.window.stop)
 
 
-def sensitivity_curve(state: State, year: int, direction: Mapping[tuple[str, int], float]) -> SensitivityCurve:
-    """For the fleet as it stands on 1 January of `year`."""
-    window, fleet, effort = years_left(state, year), state.fleet, state.stages[-1].monitor_effort
+def sensitivity_curve(state: State, window: range, direction: Mapping[tuple[str, int], float]) -> SensitivityCurve:
+    """For the fleet as it stands, on the window's first 1 January."""
+    fleet, effort = state.fleet, state.stages[-1].monitor_effort
 
     def appraise(forecast: Forecast) -> Appraisal:
         return state.services.appraise(state.services.stage(forecast, window, fleet, state.planning), effort)
@@ -40,14 +40,14 @@ def review(state: State, year: int, events: tuple[Event, ...]) -> bool:
     @cache
     def verdict() -> Verdict:
         state.tell(year, "weighing")
-        found = verdict_at(state, year, sensitivity_curve(state, year, direction), 1) if direction else QUIET
+        found = verdict_at(state, year, sensitivity_curve(state, left, direction), 1) if direction else QUIET
         state.log.append((year, "fires" if found.fired else "quiet"))
         state.triggers.append(
             {
                 "year": year,
                 "stage_start": stage_start,
-                "events": "; ".join(f"{event.driver} × {event.factor:.4g}" for event in events),
-                "moved": "; ".join(f"{driver} × {ratio:.4g}" for driver, ratio in moved.items()),
+                "events": "; ".join(f"{event.driver} x {event.factor:.4g}" for event in events),
+                "moved": "; ".join(f"{driver} x {ratio:.4g}" for driver, ratio in moved.items()),
                 "marginal_benefit": found.marginal_benefit,
                 "marginal_cost": found.marginal_cost,
                 "threshold": found.threshold,

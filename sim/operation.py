@@ -1,6 +1,5 @@
 """Running the fleet for a year."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -101,20 +100,16 @@ class YearRun:
 
 
 def cohort_throughput(operation: Operation) -> list[tuple[float, float]]:
-    """By cohort: the kWh that it gave, and the kWh that it was charged with."""
+    """By cohort: the kWh that it gave, and the kWh that it was charged with. Like cohorts share by size."""
     model = operation.model
-    given, charged = [0.0] * len(model.cohorts), [0.0] * len(model.cohorts)
-    condensing_kwh: dict[str, float] = {}
-    given_by_technology: dict[str, float] = defaultdict(float)
+    given, charged = np.zeros((2, model.pooling.shape[1]))
     for flow, kwh in zip(model.flows, operation.flow_kwh.tolist(), strict=True):
-        if flow.role == "output" and flow.owner is not None:
+        if flow.role == "output":
             given[flow.owner] = kwh
-            given_by_technology[flow.name] += kwh
-        elif flow.role == "charge" and flow.owner is not None:
+        elif flow.role == "charge":
             charged[flow.owner] = kwh
-        elif flow.role == "condensing":
-            condensing_kwh[flow.name] = kwh
-    for owner, cohort in enumerate(model.cohorts):
-        if given[owner] > 0:
-            given[owner] *= 1 + condensing_kwh.get(cohort.name, 0.0) / given_by_technology[cohort.name]
-    return list(zip(given, charged, strict=True))
+        elif flow.role == "condensing" and kwh > 0:
+            owners = [other.owner for other in model.flows if (other.name, other.role) == (flow.name, "output")]
+            given[owners] *= 1 + kwh / max(given[owners].sum(), kwh * _ROUNDING)
+    shares = model.units[:, None] * model.pooling / np.maximum(model.at_work(model.units), _ROUNDING)
+    return list(zip((shares @ given).tolist(), (shares @ charged).tolist(), strict=True))[:-1]

@@ -8,6 +8,7 @@ from typing import Any
 from forecasts.days import FLAT
 from forecasts.forecast import Forecast
 from planner.cohort import Fleet
+from planner.day.flows import is_carrier
 from planner.effort import Effort
 from planner.planner import Plan
 from planner.year import Operation
@@ -78,7 +79,7 @@ def fleet_rows(fleet: Fleet, year: int, output_kwh: list[float], salvage_rate: f
             "installed": cohort.installed,
             "units": cohort.units,
             "capacity": cohort.units * cohort.technology.unit_size,
-            "size_unit": cohort.technology.size_unit,
+            "size_unit": cohort.technology.size_unit.replace("²", "2"),  # Plain ASCII opens alike everywhere.
             "age": year - cohort.installed,
             "unavailability": cohort.unavailability(year),
             "performance": cohort.wear(year) * (1 - cohort.fade(year)),
@@ -98,7 +99,7 @@ def energy_rows(operation: Operation) -> Iterator[Row]:
         if flow.role == "lost_load":
             amounts[flow.name, flow.name, "demand"] -= flow.limit * model.days.yearly_total(flow.limit_series)
         for term in flow.terms:
-            if ":" not in term.balance and flow.role != "artificial":
+            if is_carrier(term.balance) and flow.role != "artificial":
                 amount = kwh if term.series == FLAT and not flow.counts_shortfall else operation.shaped_kwh[index]
                 amounts[term.balance, flow.name, flow.role] += term.coefficient * amount
     for (carrier, name, role), kwh in amounts.items():

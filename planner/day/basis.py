@@ -35,11 +35,14 @@ class Scratch(NamedTuple):
     upper: Floats
     # Rows whose basic value has moved since it was last seen within its bounds.
     suspect_bits: Integers
-    # The flows of the plant that is there, then a -1.
-    live_flows: Integers
-    # For the flows that the pivot row touches: which they are, their entries and ratios, and each one's least ratio.
-    touched: Indices
+    # By balance: the terms of the plant that is there, and how many they are.
+    live_terms: Indices
+    live_count: Indices
+    # The pivot row, by flow. It is zero between pivots.
     entries: Floats
+    is_touched: NDArray[np.bool_]
+    # For the flows that the pivot row touches: which they are, their ratios, and each one's least ratio.
+    touched: Indices
     ratios: Floats
     least_ratio: Floats
     # The entering column times the inverse, and its nonzeros.
@@ -59,8 +62,10 @@ def new_lp_arrays(model: DayArrays) -> tuple[Program, Inverse, Vertex, Scratch]:
     scratch = Scratch(
         upper=program.upper.ravel(),
         suspect_bits=np.zeros((rows + 63) // 64, dtype=np.int64),
-        live_flows=np.zeros(flows + 1, dtype=np.int64),
-        touched=np.zeros(flows, dtype=np.uint32),
+        live_terms=np.zeros((balances, len(model.term_flow)), dtype=np.uint32),
+        live_count=np.zeros(balances, dtype=np.uint32),
+        is_touched=np.zeros(flows, dtype=np.bool_),
+        touched=np.zeros(flows + 1, dtype=np.uint32),
         entries=zeros_by_hour(flows),
         ratios=zeros_by_hour(flows),
         least_ratio=np.zeros(flows),
@@ -83,7 +88,9 @@ def _row_of_term(model: DayArrays, term: np.uint32, hour: np.uint32) -> np.uint3
 
 
 @inner
-def solve_column(model: DayArrays, program: Program, inverse: Inverse, scratch: Scratch, column: np.uint32, factor: float) -> None:
+def solve_column(
+    model: DayArrays, program: Program, inverse: Inverse, scratch: Scratch, column: np.uint32, factor: float
+) -> None:
     """Add `factor` times the inverse times a column to `scratch.column`."""
     flow, hour = np.uint32(column // HOURS), np.uint32(column % HOURS)
     for term in range(model.first_term[flow], model.first_term[flow + 1]):

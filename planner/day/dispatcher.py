@@ -10,6 +10,7 @@ import numpy as np
 
 from forecasts.hours import HOURS_PER_DAY as HOURS
 from forecasts.hours import Floats, Integers
+from planner.day.inverse import MOST_BALANCES
 from planner.day.model import DayArrays, DayModel
 from planner.day.program import tally_width
 from planner.day.similarity import Answers, Workspace, new_workspace, solve_days
@@ -23,6 +24,7 @@ Engine = Literal["repair", "warm_highs", "cold_highs"]
 _DAYS_PER_TASK = 46
 _SCENARIOS_PER_TASK = 4000
 _SLIVER_UNITS = 1e-4
+_WORKSPACES_KEPT = 8
 
 _thread = threading.local()
 
@@ -33,13 +35,13 @@ class Batch:
 
     model: DayModel
     units: Integers
-    # [state, owner]: the units that are down.
+    # [state, cohort]: the units that are down.
     states: Integers
     # By day of the model; days of weight 0 are left out.
     weights: Floats
     # The model's arrays with other prices, if any.
     arrays: DayArrays | None = None
-    # Whether the slopes of absent plant must be tight, as for a cut.
+    # Whether the slopes of absent stores must be tight, as for a cut.
     probe: bool = False
     keep_hourly: bool = False
 
@@ -73,8 +75,11 @@ class Dispatcher:
     def _solve_task(self, task: tuple[Batch, Integers]) -> tuple[Answers, int]:
         batch, days = task
         arrays = batch.arrays or batch.model.arrays
-        units = batch.units.astype(float)
-        probe = np.maximum(units, _SLIVER_UNITS) if batch.probe else units
+        units, states = batch.model.at_work(batch.units), batch.model.at_work(batch.units - batch.states)
+        probe = units.copy()
+        if batch.probe:
+            stores = [flow.owner for flow in batch.model.flows if flow.role == "level"]
+            probe[stores] = np.maximum(units[stores], _SLIVER_UNITS)
         hourly_days = len(days) if batch.keep_hourly else 0
         answers = Answers(
             tallies=np.zeros((len(batch.states), tally_width(arrays, len(units)))),
@@ -83,8 +88,8 @@ class Dispatcher:
             hourly_flows=np.zeros((hourly_days, HOURS * len(arrays.limit))),
             hourly_prices=np.zeros((hourly_days, HOURS * len(arrays.demand))),
         )
-        if self.engine == "repair":
-            solve_days(arrays, _workspace(arrays), days, batch.weights[days], units, probe, units - batch.states, answers)
+        if self.engine == "repair" and len(arrays.demand) <= MOST_BALANCES:
+            solve_days(arrays, _workspace(arrays), days, batch.weights[days], units, probe, states, answers)
         unsolved = np.argwhere(answers.pivots == FAILED)
         if len(unsolved):
             self._solve_by_highs(batch, days, probe, unsolved, answers)
@@ -100,9 +105,10 @@ class Dispatcher:
         for index, state in scenarios.tolist():
             day, down = int(days[index]), batch.states[state]
             is_intact = not down.any()
-            if is_intact and (probe != batch.units).any():
+            working = batch.model.at_work(batch.units - down)
+            if is_intact and (probe != working).any():
                 highs.solve(day, probe, tally)
-            if status := highs.solve(day, (batch.units - down).astype(float), tally):
+            if status := highs.solve(day, working, tally):
                 model = batch.model
                 day_of_year = int(np.argmax(model.days.stand_in == day)) + 1
                 raise SolverError(
@@ -121,10 +127,13 @@ def _split(batch: Batch) -> list[Integers]:
 
 
 def _workspace(arrays: DayArrays) -> Workspace:
+    kept = _thread.__dict__.setdefault("workspaces", {})
     shape = (len(arrays.limit), len(arrays.term_flow), len(arrays.demand))
-    if getattr(_thread, "shape", None) != shape:
-        _thread.shape, _thread.workspace = shape, new_workspace(arrays)
-    return _thread.workspace
+    if shape not in kept:
+        if len(kept) == _WORKSPACES_KEPT:
+            kept.clear()
+        kept[shape] = new_workspace(arrays)
+    return kept[shape]
 
 
 def _gather(batch: Batch, tasks: list[tuple[Answers, int]], effort: Effort) -> Solved:

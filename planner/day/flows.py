@@ -20,6 +20,10 @@ FLUE_CO2 = "flue:co2"
 CostLine = Literal["maintenance", "reliability", "emissions"]
 
 
+def is_carrier(balance: str) -> bool:
+    return ":" not in balance
+
+
 class Term(NamedTuple):
     """What one unit of a flow adds to a balance, `lag` hours later (round the day's clock)."""
 

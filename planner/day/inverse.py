@@ -66,7 +66,9 @@ def set_identity(inverse: Inverse) -> None:
 
 
 @inner
-def exchange(inverse: Inverse, pivot_row: np.uint32, column: Floats, rows: NDArray[np.uint32], row_bits: Integers) -> None:
+def exchange(
+    inverse: Inverse, pivot_row: np.uint32, column: Floats, rows: NDArray[np.uint32], row_bits: Integers
+) -> None:
     """Pivot on `column`, the entering column times the inverse, whose nonzeros are `rows` and `row_bits`."""
     values, balances, pivot_blocks = inverse.values, len(inverse.values) // HOURS, inverse.blocks[pivot_row]
     count = inverse.saved_count[0]
@@ -98,11 +100,10 @@ def exchange(inverse: Inverse, pivot_row: np.uint32, column: Floats, rows: NDArr
             if row != pivot_row:
                 old = read(values, row * balances + block)
                 new = old - column[row] * pivot
-                new = where(magnitude(new) > NOISE, new, 0.0)
-                write(values, row * balances + block, new)
-                square = total(new * new)
-                inverse.norms[row] += square - total(old * old)
-                inverse.blocks[row] = inverse.blocks[row] & ~(1 << int(block)) | int(square > 0) << int(block)
+                is_real = magnitude(new) > NOISE
+                write(values, row * balances + block, where(is_real, new, 0.0))
+                inverse.norms[row] += total(new * new - old * old)
+                inverse.blocks[row] = inverse.blocks[row] & ~(1 << int(block)) | int(bits(is_real) != 0) << int(block)
         rest &= rest - 1
     inverse.norms[pivot_row] = pivot_norm
 

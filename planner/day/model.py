@@ -1,7 +1,7 @@
 """A year's daily LP: its flows, and the same as arrays for the solvers."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from forecasts.days import FLAT, Days
 from forecasts.forecast import Forecast
 from forecasts.hours import Floats, Integers
+from forecasts.site import Site
 from forecasts.technology import ELECTRICITY, GAS
 from planner.cohort import Cohort
 from planner.day.flows import (
@@ -46,8 +47,6 @@ class DayArrays(NamedTuple):
     counts_shortfall: NDArray[np.bool_]
     is_lost_load: NDArray[np.bool_]
     first_term: Indices
-    # A bit for each balance that it takes part in.
-    balance_bits: Integers
     # By term.
     term_flow: Indices
     term_balance: Indices
@@ -65,20 +64,26 @@ class DayArrays(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class DayModel:
-    """Its owners are the cohorts in order, and then the grid connection as one unit."""
+    """Units are counted by cohort, and then the grid connection as one more."""
 
     year: int
     days: Days
     cohorts: tuple[Cohort, ...]
     flows: tuple[Flow, ...]
     balances: tuple[str, ...]
-    # By owner: the chance that a unit is down, or 0 where outages are not enumerated.
+    # [cohort, owner]: how many of the owner's units one unit of the cohort is.
+    pooling: Floats
+    # By cohort: the chance that a unit is down, or 0 where outages are not enumerated.
     unavailability: Floats
     arrays: DayArrays
 
     @property
     def units(self) -> Integers:
         return np.array([*(cohort.units for cohort in self.cohorts), 1])
+
+    def at_work(self, units: Integers) -> Floats:
+        """Units by cohort as units by owner. Summed in one order, so that equal fleets give equal bits."""
+        return np.ascontiguousarray((units[..., None] * self.pooling).cumsum(axis=-2)[..., -1, :])
 
     def describe(self, units_down: Integers) -> str:
         names = [*(f"{cohort.name} of {cohort.installed}" for cohort in self.cohorts), "grid"]
@@ -89,22 +94,40 @@ class DayModel:
 def build_day_model(cohorts: Sequence[Cohort], forecast: Forecast, year: int, days: Days) -> DayModel:
     """The LP for any fleet of at most each cohort's `units`."""
     site = forecast.site
-    flows = [flow for owner, cohort in enumerate(cohorts) for flow in cohort_flows(cohort, owner, year, site)]
+    flows, pooling = _pooled_flows(cohorts, year, site)
     flows += filter(None, map(condensing_flow, {cohort.name: cohort for cohort in cohorts}.values()))
     flows += lost_load_flows(forecast, year)
-    flows += connection_flows("grid", ELECTRICITY, len(cohorts), forecast, year)
+    flows += connection_flows("grid", ELECTRICITY, pooling.shape[1] - 1, forecast, year)
     flows += connection_flows("gas", GAS, None, forecast, year)
     flows = _without_unused_flue(flows)
     balances = tuple(dict.fromkeys(term.balance for flow in flows for term in flow.terms))
     flows += filter(None, (outlet_flow(balance, site) for balance in balances))
     peaks = dict(zip(days.series_index, days.values.max(axis=(0, 2)).tolist(), strict=True))
-    flows = _with_finite_limits(flows, [*(cohort.units for cohort in cohorts), 1], peaks)
+    flows = _with_finite_limits(flows, (np.array([*(cohort.units for cohort in cohorts), 1]) @ pooling).tolist(), peaks)
     artificials = [Flow(name=name, role="artificial", terms=(Term(name, 1),), limit=0.0) for name in balances]
     flows = artificials + flows
     unavailability = [0.0 if cohort.technology.derate else cohort.unavailability(year) for cohort in cohorts]
     unavailability.append(site.grid.forced_outage if site.grid else 0.0)
     arrays = _as_arrays(flows, balances, days, peaks, forecast.level("carbon_price", year) / 1000)
-    return DayModel(year, days, tuple(cohorts), tuple(flows), balances, np.array(unavailability), arrays)
+    return DayModel(year, days, tuple(cohorts), tuple(flows), balances, pooling, np.array(unavailability), arrays)
+
+
+def _pooled_flows(cohorts: Sequence[Cohort], year: int, site: Site) -> tuple[list[Flow], Floats]:
+    """Cohorts that differ in size alone share one owner's flows, which leaves a smaller LP and fewer states."""
+    flows: list[Flow] = []
+    owners: dict[Hashable, tuple[int, float]] = {}
+    pooling = np.zeros((len(cohorts) + 1, len(cohorts) + 1))
+    for index, cohort in enumerate(cohorts):
+        own = list(cohort_flows(cohort, len(owners), year, site))
+        size = own[0].limit or 1.0
+        physics = tuple((round(flow.limit / size, 13), *(term.coefficient for term in flow.terms)) for flow in own)
+        if (cohort.name, physics) not in owners:
+            owners[cohort.name, physics] = len(owners), size
+            flows += own
+        owner, owner_size = owners[cohort.name, physics]
+        pooling[index, owner] = size / owner_size
+    pooling[-1, len(owners)] = 1.0
+    return flows, pooling[:, : len(owners) + 1]
 
 
 def _without_unused_flue(flows: list[Flow]) -> list[Flow]:
@@ -116,7 +139,7 @@ def _without_unused_flue(flows: list[Flow]) -> list[Flow]:
     ]
 
 
-def _with_finite_limits(flows: list[Flow], most_units: list[int], peaks: dict[str, float]) -> list[Flow]:
+def _with_finite_limits(flows: list[Flow], most_units: list[float], peaks: dict[str, float]) -> list[Flow]:
     """Bound the open-ended flows by what the largest fleet could take or give.
 
     With every column bounded, any basis is dual feasible once the right bounds are chosen. No bound set here
@@ -178,7 +201,6 @@ def _as_arrays(
         shape_series=series([next((t.series for t in flow.terms if t.series != FLAT), FLAT) for flow in flows]),
         counts_shortfall=np.array([flow.counts_shortfall for flow in flows], dtype=bool),
         is_lost_load=np.array([flow.role == "lost_load" for flow in flows], dtype=bool),
-        balance_bits=np.array([sum({1 << row_of[term.balance] % 63 for term in flow.terms}) for flow in flows]),
         first_term=np.cumsum([0, *term_counts]).astype(np.uint32),
         term_flow=np.repeat(np.arange(len(flows), dtype=np.uint32), term_counts),
         term_balance=np.array([row_of[term.balance] for term in terms], dtype=np.uint32),

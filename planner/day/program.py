@@ -8,7 +8,19 @@ from forecasts.hours import HOURS_PER_DAY as HOURS
 from forecasts.hours import Floats
 from planner.compiled import entry, inner, outlined
 from planner.day.model import DayArrays
-from planner.day.vector import every_hour, larger, last_hour, magnitude, next_hour, read, smaller, total, where, write, zeros_by_hour
+from planner.day.vector import (
+    every_hour,
+    larger,
+    last_hour,
+    magnitude,
+    next_hour,
+    read,
+    smaller,
+    total,
+    where,
+    write,
+    zeros_by_hour,
+)
 
 # A tally is these four figures, then the slope of the cost for each owner's units, then each flow's kWh weighted
 # by its `shape_series`, then each flow's plain kWh (or its shortfall, where that is what counts).
@@ -59,11 +71,11 @@ def load(program: Program, model: DayArrays, day: int, units: Floats) -> None:
 
 
 @inner
-def worth(program: Program, model: DayArrays, flow: int, prices: Floats, first: int = 0) -> Any:
-    """The flow's columns times a price for each balance and hour. Those prices start at row `first` of `prices`."""
+def worth(program: Program, model: DayArrays, flow: int, prices: Floats) -> Any:
+    """The flow's columns times a price for each balance and hour."""
     value = every_hour(0.0)
     for term in range(model.first_term[flow], model.first_term[flow + 1]):
-        price = read(prices, first + model.term_balance[np.uint32(term)])
+        price = read(prices, model.term_balance[np.uint32(term)])
         value += read(program.coefficient, term) * (next_hour(price) if model.term_lag[np.uint32(term)] else price)
     return value
 
@@ -75,7 +87,11 @@ def find_residual(program: Program, model: DayArrays, x: Floats) -> None:
         write(program.residual, balance, read(program.demand, balance))
     for term in range(len(model.term_flow)):
         given, balance = read(program.coefficient, term) * read(x, model.term_flow[term]), model.term_balance[term]
-        write(program.residual, balance, read(program.residual, balance) - (last_hour(given) if model.term_lag[term] else given))
+        write(
+            program.residual,
+            balance,
+            read(program.residual, balance) - (last_hour(given) if model.term_lag[term] else given),
+        )
 
 
 @outlined
@@ -101,7 +117,9 @@ def check_and_tally(program: Program, model: DayArrays, day: int, x: Floats, dua
         violation_kw += total(magnitude(value - smaller(larger(value, 0.0), upper)))
         duality_gap += total(magnitude(reduced * value - rent * upper))
         slope, kwh, cost = total(rent * per_unit), total(value), total(read(program.cost, flow) * value)
-        tally[first_kwh - flows + flow] = total(value * read(series, model.shape_series[flow])) if model.shape_series[flow] else kwh
+        tally[first_kwh - flows + flow] = (
+            total(value * read(series, model.shape_series[flow])) if model.shape_series[flow] else kwh
+        )
         if model.counts_shortfall[flow]:
             kwh = total(upper - value)
             slope, cost = slope + model.cost[flow] * total(per_unit), model.cost[flow] * kwh

@@ -73,13 +73,14 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @inner
-def _list_live_flows(model: DayArrays, scratch: Scratch, units: Floats) -> None:
-    count = 0
-    for flow in range(len(model.limit)):
+def _list_live_terms(model: DayArrays, scratch: Scratch, units: Floats) -> None:
+    for balance in range(len(model.demand)):
+        scratch.live_count[balance] = 0
+    for term in range(len(model.term_flow)):
+        flow, balance = model.term_flow[term], model.term_balance[term]
         if model.limit[flow] > 0 and (model.owner[flow] < 0 or units[model.owner[flow]] > 0):
-            scratch.live_flows[count] = flow
-            count += 1
-    scratch.live_flows[count] = -1
+            scratch.live_terms[balance, scratch.live_count[balance]] = term
+            scratch.live_count[balance] += 1
 
 
 @inner
@@ -121,7 +122,9 @@ def _shrink(model: DayArrays, work: Workspace, had: Floats, left: Floats) -> Non
                 if vertex.row_of[column] >= 0:
                     suspect(scratch, vertex.row_of[column])
                 else:
-                    solve_column(model, program, work.inverse, scratch, column, scratch.upper[column] - vertex.x[column])
+                    solve_column(
+                        model, program, work.inverse, scratch, column, scratch.upper[column] - vertex.x[column]
+                    )
                     vertex.x[column] = scratch.upper[column]
                 hours &= hours - 1
             write(vertex.side, flow, where(upper > 0.0, read(vertex.side, flow), HELD))
@@ -152,13 +155,13 @@ def _solve_intact(model: DayArrays, work: Workspace, day: int, units: Floats, pr
             refactorise(model, program, inverse, vertex, scratch)
         elif attempt == 2:
             forget_basis(inverse, vertex)
-        _list_live_flows(model, scratch, probe)
+        _list_live_terms(model, scratch, probe)
         _adopt_basis(model, work)
         probing = repair(model, program, inverse, vertex, scratch)
         if probing == FAILED:
             continue
         _shrink(model, work, probe, units)
-        _list_live_flows(model, scratch, units)
+        _list_live_terms(model, scratch, units)
         settling = repair(model, program, inverse, vertex, scratch)
         pivots += probing + max(settling, 0)
         if settling != FAILED and check_and_tally(program, model, day, vertex.x, vertex.duals, tally):
@@ -205,8 +208,8 @@ def solve_days(
 ) -> None:
     """Solve each day in each state: a row of the units left at work, by owner.
 
-    A day is first solved with `probe` units, which has a sliver of any absent plant. Taking the sliver away
-    leaves duals that tell what such plant would earn, where other optimal duals could claim far more.
+    A day is first solved with `probe` units, which has a sliver of any absent store. Taking the sliver away
+    leaves duals that tell what such a store would earn, where other optimal duals could claim far more.
     """
     intact_tally, outage_tally = np.zeros(answers.tallies.shape[1]), np.zeros(answers.tallies.shape[1])
     is_intact = np.ones(len(states), dtype=np.bool_)

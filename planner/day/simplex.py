@@ -18,8 +18,8 @@ from planner.day.basis import (
 )
 from planner.day.inverse import Inverse, add_row
 from planner.day.model import DayArrays
-from planner.day.program import Program, worth
-from planner.day.vector import bits, larger, least, read, where, write
+from planner.day.program import Program
+from planner.day.vector import bits, larger, least, next_hour, read, where, write
 
 # Share of the site's scale by which a bound may be passed.
 FEASIBILITY_TOLERANCE = 1e-11
@@ -53,26 +53,38 @@ def _price_row(
     model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, row: int, direction: float
 ) -> int:
     """The pivot row, and the ratio of each column that could mend it. Returns how many flows it touches."""
-    count = 0
-    for flow in scratch.live_flows:
-        if flow < 0:
-            break
-        if model.balance_bits[np.uint32(flow)] & inverse.blocks[np.uint32(row)]:
-            entries = worth(program, model, np.uint32(flow), inverse.values, row * len(model.demand))
-            side = read(vertex.side, flow)
-            help_per_kw = direction * side * entries
-            ratios = (larger(side * read(vertex.reduced, flow), 0.0) + _TIE_BREAK) / help_per_kw
-            ratios = where(help_per_kw > SMALLEST_PIVOT, ratios, np.inf)
-            write(scratch.entries, count, entries)
-            write(scratch.ratios, count, ratios)
-            scratch.touched[np.uint32(count)], scratch.least_ratio[np.uint32(count)] = flow, least(ratios)
-            count += 1
+    count, blocks = 0, inverse.blocks[np.uint32(row)]
+    while blocks:
+        balance = lowest_bit(blocks)
+        weights = read(inverse.values, row * len(model.demand) + balance)
+        for term in scratch.live_terms[balance, : scratch.live_count[balance]]:
+            flow = model.term_flow[term]
+            entries = read(program.coefficient, term) * (next_hour(weights) if model.term_lag[term] else weights)
+            write(scratch.entries, flow, read(scratch.entries, flow) + entries)
+            scratch.touched[np.uint32(count)] = flow
+            count += not scratch.is_touched[flow]
+            scratch.is_touched[flow] = True
+        blocks &= blocks - 1
+    for index in range(count):
+        flow = scratch.touched[index]
+        side = read(vertex.side, flow)
+        help_per_kw = direction * side * read(scratch.entries, flow)
+        ratios = (larger(side * read(vertex.reduced, flow), 0.0) + _TIE_BREAK) / help_per_kw
+        ratios = where(help_per_kw > SMALLEST_PIVOT, ratios, np.inf)
+        write(scratch.ratios, index, ratios)
+        scratch.least_ratio[index] = least(ratios)
     return count
 
 
 @inner
 def _choose_entering(
-    model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, touched: int, outside_kw: float
+    model: DayArrays,
+    program: Program,
+    inverse: Inverse,
+    vertex: Vertex,
+    scratch: Scratch,
+    touched: int,
+    outside_kw: float,
 ) -> tuple[int, float]:
     """Go through the columns in merit order, flipping each that cannot mend the row alone.
 
@@ -86,7 +98,7 @@ def _choose_entering(
         if best_ratio == np.inf:
             return -1, 0.0
         hour = lowest_bit(~bits(read(scratch.ratios, best) > best_ratio))
-        column, entry = np.uint32(HOURS * scratch.touched[best] + hour), scratch.entries[best, hour]
+        column, entry = np.uint32(HOURS * scratch.touched[best] + hour), scratch.entries[scratch.touched[best], hour]
         outside_kw -= abs(entry) * scratch.upper[column]
         if outside_kw <= FEASIBILITY_TOLERANCE * model.scale_kw:
             return int(column), entry
@@ -108,18 +120,19 @@ def repair(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex,
         leaving = vertex.basis[row]
         direction, bound = (-1.0, 0.0) if vertex.x[leaving] < 0 else (1.0, scratch.upper[leaving])
         touched = _price_row(model, program, inverse, vertex, scratch, worst, direction)
-        chosen, entry = _choose_entering(model, program, inverse, vertex, scratch, touched, abs(vertex.x[leaving] - bound))
+        chosen, entry = _choose_entering(
+            model, program, inverse, vertex, scratch, touched, abs(vertex.x[leaving] - bound)
+        )
         apply_moves(vertex, scratch)
+        entering = np.uint32(max(chosen, 0))
+        dual_step = vertex.reduced[entering] / entry if chosen >= 0 else 0.0
+        for flow in scratch.touched[:touched]:
+            write(vertex.reduced, flow, read(vertex.reduced, flow) - dual_step * read(scratch.entries, flow))
+            write(scratch.entries, flow, 0.0)
+            scratch.is_touched[flow] = False
         if chosen < 0:
             return FAILED
-
-        entering = np.uint32(chosen)
-        dual_step = vertex.reduced[entering] / entry
-        if dual_step:
-            for index in range(touched):
-                flow = scratch.touched[index]
-                write(vertex.reduced, flow, read(vertex.reduced, flow) - dual_step * read(scratch.entries, index))
-            add_row(inverse, worst, dual_step, vertex.duals)
+        add_row(inverse, worst, dual_step, vertex.duals)
         vertex.reduced[leaving], vertex.reduced[entering] = -dual_step, 0.0
 
         solve_column(model, program, inverse, scratch, entering, 1.0)

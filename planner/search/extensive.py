@@ -58,8 +58,13 @@ class ExtensiveForm:
             totals: dict[str, list[Any]] = defaultdict(list)
             for state in np.flatnonzero(weights):
                 working = [x - down for x, down in zip(units, choices.states[state].tolist(), strict=True)]
+                counts = working if state else pooled
+                by_owner = [
+                    sum(share * x for share, x in zip(shares, counts, strict=True) if share)
+                    for shares in day_model.pooling.T.tolist()
+                ]
                 for day, day_weight in enumerate(day_model.days.weights):
-                    _add_day(model, day_model, day, working if state else pooled, weights[state] * day_weight, totals)
+                    _add_day(model, day_model, day, by_owner, weights[state] * day_weight, totals)
             cost, co2_kg, lost_kwh = (pyo.quicksum(totals[name]) for name in ("cost", "co2_kg", "lost_kwh"))
             discount = valuation.stage.discount(day_model.year)
             running_cost.append(discount * (cost + day_model.arrays.co2_price_per_kg * co2_kg))

@@ -8,14 +8,14 @@ import numpy as np
 from forecasts.hours import Integers
 from planner.effort import Effort
 from planner.search.choices import Box, Choices
-from planner.search.cuts import CutPool
+from planner.search.cuts import CutPool, running_bound
 from planner.search.relaxation import CompiledMaster
 from planner.search.tree import Candidate, Master, Tree
 
 # Costs that differ by less than this share are equal.
 EQUAL_COST = 1e-9
 # A search that has not closed its gap by then stops, and reports the gap that it reached.
-MOST_PASSES = 1500
+MOST_PASSES = 3000
 MOST_NODES = 400_000
 _NODES_PER_PROPOSAL = 30
 
@@ -43,9 +43,12 @@ class Search:
         gap: float,
         effort: Effort,
         report: Callable[[Bounds], None] = lambda bounds: None,
+        glance: Callable[[Integers], None] = lambda units: None,
     ) -> None:
         self._choices, self._cuts, self._running_cost = choices, cuts, running_cost
         self._gap, self._effort, self._report = max(gap, EQUAL_COST), effort, report
+        self._glance = glance
+        self._glanced: set[bytes] = set()
         self._known: dict[bytes, float] = {}
         self._proof = Tree(master, choices, cuts, choices.box)
         self.best = choices.lower
@@ -57,7 +60,14 @@ class Search:
 
     @property
     def _cutoff(self) -> float:
-        return self.best_cost - self._gap * abs(self.best_cost) if self.best_cost < np.inf else np.inf
+        return self._less_gap(self.best_cost)
+
+    def _less_gap(self, cost: float) -> float:
+        return cost - self._gap * abs(cost) if cost < np.inf else np.inf
+
+    @property
+    def _has_passes_left(self) -> bool:
+        return len(self._known) + len(self._glanced) < MOST_PASSES
 
     @property
     def _tolerance(self) -> float:
@@ -76,26 +86,47 @@ class Search:
         self._report(self.bounds)
         return is_best
 
-    def descend(self, radius: float = 1) -> None:
-        """Follow the cuts within a trust region, until nothing near the best fleet can beat it by the gap."""
-        choices, longest = self._choices, (self._choices.upper - self._choices.lower).max()
-        while len(self._known) < MOST_PASSES:
+    def _estimate(self, units: Integers) -> float:
+        """Its cost if it has been valued, and else the least that it can cost after a glance."""
+        if (key := units.tobytes()) in self._known:
+            return self._known[key]
+        if key not in self._glanced:
+            self._glanced.add(key)
+            self._glance(units)
+            self._effort.glances += 1
+        return self._choices.fixed_cost(units) + running_bound(self._choices, self._cuts.arrays, units)
+
+    def descend(self, start: Integers | None = None, radius: float = 1) -> None:
+        """Follow the cuts within a trust region, until nothing near the best fleet can beat it by the gap.
+
+        The region moves on glances alone. A full pass is spent only where it comes to rest.
+        """
+        choices, centre = self._choices, self.best if start is None else start
+        while self._has_passes_left:
+            if self._estimate(centre) >= self._cutoff:
+                centre = self.best
+            centre_cost = self._estimate(centre)
             # Options with many small units take steps as long, in proportion, as the others.
             steps = np.ceil(radius * np.maximum(1, choices.upper / 16)).astype(np.int64)
-            region = Box(np.maximum(choices.lower, self.best - steps), np.minimum(choices.upper, self.best + steps))
-            if (proposal := self._propose(region)) is None:
-                return
-            promised = self.best_cost - proposal.estimate
-            cost_before = self.best_cost
-            if self.visit(proposal.units):
-                radius = min(longest, 2 * radius if cost_before - self.best_cost > 0.5 * promised else radius)
-            else:
+            region = Box(np.maximum(choices.lower, centre - steps), np.minimum(choices.upper, centre + steps))
+            proposal = self._propose(region, self._less_gap(centre_cost))
+            if proposal is None:
+                if centre.tobytes() in self._known:
+                    return
+                self.visit(centre)
+                continue
+            saving = centre_cost - self._estimate(proposal.units)
+            if saving > 0:
+                centre = proposal.units
+            if saving > 0.5 * (centre_cost - proposal.estimate):
+                radius = min(2 * radius, float(choices.upper.max()))
+            elif not saving > 0:
                 radius = max(radius / 2, 1 / 16)
 
-    def _propose(self, region: Box) -> Candidate | None:
-        master = CompiledMaster(self._choices, self._cuts)
-        tree, best = Tree(master, self._choices, self._cuts, region, depth_first=True), None
-        cutoff, seen = self._cutoff, set(self._known)
+    def _propose(self, region: Box, cutoff: float) -> Candidate | None:
+        """The best fleet in the region that a short search finds below the cutoff."""
+        tree = Tree(CompiledMaster(self._choices, self._cuts), self._choices, self._cuts, region, depth_first=True)
+        best, seen = None, set(self._known)
         with self._effort.timing("master"):
             while found := tree.next_candidate(cutoff, self._tolerance, seen, _NODES_PER_PROPOSAL):
                 best, cutoff = found, found.estimate - 10 * self._tolerance
@@ -105,13 +136,15 @@ class Search:
 
     def prove(self, descending: bool = True) -> None:
         """Value every fleet that the cuts cannot rule out."""
-        while len(self._known) < MOST_PASSES:
+        while self._has_passes_left:
             with self._effort.timing("master"):
                 found = self._proof.next_candidate(self._cutoff, self._tolerance, self._known, MOST_NODES)
             if found is None:
                 break
-            if self.visit(found.units) and descending:
-                self.descend()
+            if not descending:
+                self.visit(found.units)
+            elif self._estimate(found.units) < self._cutoff:
+                self.descend(found.units)
         self._effort.nodes += self._proof.nodes
         self._report(self.bounds)
 

@@ -13,6 +13,8 @@ from planner.search.cuts import CutPool, outage_premiums, running_bound
 from planner.search.relaxation import Relaxed
 
 _WHOLE = 1e-6
+# A guess at how much of a unit's cost is lost by rounding it. It only orders the branching.
+_ROUNDING_COST_SHARE = 0.2
 
 
 class Master(Protocol):
@@ -105,22 +107,15 @@ class Tree:
         """The option whose splitting promises to raise the bound most, and its last count in the lower half."""
         choices, (lower, upper) = self._choices, box
         premium = outage_premiums(choices, self._cuts.arrays, point)
-        install_unpaid = choices.install * ((lower == 0) & (point > _WHOLE)) * (1 - point / np.maximum(upper, 1))
         fraction = abs(point - np.rint(point))
-        gains = np.array(
-            [
-                install_unpaid,
-                FRAC * (fraction > _WHOLE) * fraction * (abs(choices.unit_cost) + 1e-6),
-                PREM * (point - lower > 0.5) * ((point - lower) * premium + 1e-12),
-                (upper - point > 0.5)
-                * (
-                    (upper - point) * choices.unavailability[0] * (premium @ lower) * (choices.outage_order > 1) + 1e-15
-                ),
-            ]
-        )
+        # The small constants leave a free option to split even where nothing promises a gain.
+        unpaid_install = choices.install * ((lower == 0) & (point > _WHOLE)) * (1 - point / np.maximum(upper, 1))
+        rounding = (fraction > _WHOLE) * fraction * (_ROUNDING_COST_SHARE * abs(choices.unit_cost) + 1e-6)
+        unweighted_units = (point - lower > 0.5) * ((point - lower) * premium + 1e-12)
+        # Beyond N-1, the units that a fleet may yet gain lower the least weight of every state.
+        exposure = choices.unavailability[0] * (premium @ lower) * (choices.outage_order > 1)
+        possible_units = (upper - point > 0.5) * ((upper - point) * exposure + 1e-15)
+        gains = np.array([unpaid_install, rounding, unweighted_units, possible_units])
         reason, option = np.unravel_index(np.argmax(np.where(lower < upper, gains, -1)), gains.shape)
         last_below = (0, point[option], np.rint(point[option]) - 1, np.rint(point[option]))[reason]
         return int(option), int(min(max(last_below, lower[option]), upper[option] - 1))
-
-
-FRAC, PREM = 0.2, 1.0

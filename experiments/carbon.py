@@ -1,0 +1,53 @@
+"""Yearly emissions under sampled gas and power prices (Fig. 18)."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from events.event import Event
+from experiments.workers import run_jobs
+from sim.policies import HTED
+from sim.records import Row
+from sim.services import Services
+from sim.simulation import Simulation
+
+
+class PriceRange(NamedTuple):
+    """How far each price may lie from its forecast, either way, as a share."""
+
+    gas: float
+    power: float
+
+
+PRESETS = {"S1": PriceRange(0.2, 0.0), "S2": PriceRange(0.8, 0.0), "S3": PriceRange(0.8, 0.2)}
+
+
+class _Draw(NamedTuple):
+    scenario: str
+    run: int
+    gas_factor: float
+    power_factor: float
+
+
+def carbon_runs(services: Services, scenarios: Mapping[str, PriceRange], runs: int, seed: int) -> Iterator[list[Row]]:
+    """Each run draws one level for each price, known from the start. Run i draws alike in every scenario."""
+    draws = []
+    for run in range(runs):
+        gas, power = np.random.default_rng([seed, run]).uniform(-1, 1, 2).tolist()
+        draws += [_Draw(name, run, 1 + gas * span.gas, 1 + power * span.power) for name, span in scenarios.items()]
+    return run_jobs(_run_draw, draws, services)
+
+
+def _run_draw(services: Services, draw: _Draw) -> list[Row]:
+    start = services.project.site.years.start
+    prices = (Event(start, "gas.price", draw.gas_factor), Event(start, "grid.price", draw.power_factor))
+    run = Simulation(services, HTED(), (*services.project.events, *prices)).run()
+    return [draw._asdict() | {"year": row["year"], "co2_tonnes": row["co2_tonnes"]} for row in run.ledger[:-1]]
+
+
+def emission_bands(runs: pd.DataFrame) -> pd.DataFrame:
+    by_year = runs.groupby(["scenario", "year"])["co2_tonnes"]
+    shares = {"lowest": 0, "p25": 0.25, "median": 0.5, "p75": 0.75, "highest": 1}
+    return pd.DataFrame({f"{name}_tonnes": by_year.quantile(share) for name, share in shares.items()}).reset_index()

@@ -1,0 +1,77 @@
+"""The policies over sampled futures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from events.event import Event
+from events.sampler import sample_events
+from experiments.workers import run_jobs
+from planner.settings import Planning
+from sim.policies import HTED, Policy
+from sim.project import Project
+from sim.records import Row, Run
+from sim.services import Services
+from sim.simulation import Simulation
+
+
+@dataclass(frozen=True)
+class MatchedMSP(Policy):
+    """In each future, as many stages as HTED took there, evenly spaced. What it loses to HTED is timing alone."""
+
+    name: str = "msp:matched"
+    starts: tuple[int, ...] = ()
+
+    def matched_to(self, stage_count: int, years: range) -> "MatchedMSP":
+        # Rounded up, so that the longer stages come first, as they do under MSP.
+        return replace(
+            self, starts=tuple(years.start - (-stage * len(years) // stage_count) for stage in range(stage_count))
+        )
+
+    def stage_years(self, year: int, planning: Planning) -> int | None:
+        return next((start - year for start in self.starts if start > year), None)
+
+
+def future_events(project: Project, seed: int, index: int) -> tuple[Event, ...]:
+    own = project.events if project.uncertainty.keep_events else ()
+    return (*own, *sample_events(project.uncertainty, project.site.years, seed, index))
+
+
+def run_futures(
+    services: Services, policies: Sequence[Policy], seed: int, indices: Sequence[int], scheduler: str | None = None
+) -> Iterator[list[Row]]:
+    """Yields each future's rows, one for each policy, as it finishes."""
+    if not indices:
+        return
+    project = services.project
+    for policy in policies:
+        if not isinstance(policy, MatchedMSP):
+            # No future differs before its second year, so that much is solved once, here.
+            Simulation(services, policy, future_events(project, seed, 0)).run_until(project.site.years.start + 1)
+    yield from run_jobs(partial(_run_future, tuple(policies), seed), indices, services, scheduler)
+
+
+def _run_future(policies: tuple[Policy, ...], seed: int, services: Services, index: int) -> list[Row]:
+    events, rows = future_events(services.project, seed, index), []
+    for policy in policies:
+        try:
+            if isinstance(policy, MatchedMSP):
+                stage_count = len(Simulation(services, HTED(), events).run().stages)
+                policy = policy.matched_to(stage_count, services.project.site.years)
+            outcome = figures(Simulation(services, policy, events).run()) | {"error": ""}
+        except Exception as error:  # One bad future must not end the others. It is reported with its cause.
+            outcome = {"error": f"{type(error).__name__}: {error}"}
+        rows.append({"run": index, "policy": policy.name} | outcome)
+    return rows
+
+
+def figures(run: Run) -> Row:
+    return {
+        "total_cost": run.total_cost,
+        **run.costs,
+        "energy_not_served_kwh": run.total("energy_not_served_kwh"),
+        "co2_tonnes": run.total("co2_tonnes"),
+        "stages": len(run.stages),
+        "event_stages": sum(stage.trigger == "event" for stage in run.stages),
+        "largest_gap": max(stage.plan.gap for stage in run.stages),
+    }

@@ -1,0 +1,91 @@
+"""How far a driver may move before re-planning pays (Fig. 17). Every point is the monitor's own."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from math import nan
+
+from events.sensitivity import Appraisal
+from events.trigger import Verdict
+from forecasts.errors import InputError, Problem
+from sim import monitor
+from sim.records import Row
+from sim.state import State
+
+# The moves that `watch_rows` tells apart. Each takes a re-optimisation, so they are few.
+_WATCHED_RISES = (0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.8)
+
+
+class Probe:
+    """Asks the monitor what it would say on 1 January of `year`, had drivers moved for the rest of the stage."""
+
+    def __init__(self, state: State, year: int) -> None:
+        self._state, self.year = state, year
+        # Under SSP, the years that a monitor would look at.
+        self.window = monitor.years_left(state, year)[
+            : max(1, state.planning.interval - 1) if _is_one_stage(state) else None
+        ]
+        if not self.window:
+            message = f"a stage or the horizon ends with {year - 1}, so nothing is left to weigh. Choose another year."
+            raise InputError(Problem("--year", message))
+
+    def at(self, change_by_driver: Mapping[str, float]) -> tuple[Appraisal, Verdict]:
+        planned = self._state.planned_forecast
+        direction = {
+            (driver, year): change * planned.factor(driver, year)
+            for driver, change in change_by_driver.items()
+            for year in self.window
+            if change
+        }
+        curve = monitor.sensitivity_curve(self._state, self.window, direction)
+        return curve.at(1), monitor.verdict_at(self._state, self.year, curve, 1)
+
+    def fires(self, change_by_driver: Mapping[str, float]) -> bool:
+        return any(change_by_driver.values()) and self.at(change_by_driver)[1].fired
+
+    def band(self, driver: str, falls: Sequence[float], rises: Sequence[float]) -> Row:
+        """Each way, the last of those moves that is quiet and the first that fires (NaN if none does)."""
+        row: Row = {"driver": driver, "year": self.year}
+        for side, changes in (("down", falls), ("up", rises)):
+            first = len(changes)
+            # The gain from re-planning grows with the move, so the furthest one settles whether to look at all.
+            if self.fires({driver: changes[-1]}):
+                first = bisect_left(changes, True, hi=first - 1, key=lambda change: self.fires({driver: change}))
+            row[f"quiet_{side}_to"] = changes[first - 1] if first else 0.0
+            row[f"fires_{side}_at"] = changes[first] if first < len(changes) else nan
+        return row
+
+
+def _is_one_stage(state: State) -> bool:
+    return state.policy.stage_years(state.years.start, state.planning) is None
+
+
+def curve_rows(probe: Probe, drivers: Sequence[str], changes: Sequence[float]) -> Iterator[Row]:
+    """One driver's curve, or a pair's grid."""
+    for point in product(changes, repeat=len(drivers)):
+        change_by_driver = dict(zip(drivers, point, strict=True))
+        appraisal, verdict = probe.at(change_by_driver)
+        row: Row = {}
+        for suffix, (driver, change) in zip(("", "_2"), change_by_driver.items(), strict=False):
+            row |= {f"driver{suffix}": driver, f"change{suffix}": change}
+        yield row | {
+            "investment": appraisal.capital_replanned,
+            "running_cost": appraisal.running_replanned,
+            "total_cost": appraisal.capital_replanned + appraisal.running_replanned,
+            "total_cost_carrying_on": appraisal.cost_carrying_on,
+            "marginal_benefit": verdict.marginal_benefit,
+            "marginal_cost": verdict.marginal_cost,
+            "threshold": verdict.threshold,
+            "fired": probe.fires(change_by_driver),
+        }
+
+
+def watch_rows(state: State) -> Iterator[Row]:
+    """For each demand and price, the band inside which the first plan stands. `state` is one year into a run."""
+    year = state.years.start + 1
+    if monitor.years_left(state, year):
+        probe = Probe(state, year)
+        for driver in state.project.site.drivers:
+            is_forecast = not driver.endswith((".capex", ".efficiency"))
+            if is_forecast and any(state.forecast.level(driver, later) for later in probe.window):
+                yield probe.band(driver, [-rise for rise in _WATCHED_RISES], _WATCHED_RISES)

@@ -1,0 +1,80 @@
+"""What Monte Carlo's runs say about the policies."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from forecasts.hours import Floats
+
+MEASURES = ("total_cost", "energy_not_served_kwh", "co2_tonnes", "stages")
+CONFIDENCE = 0.95
+_TAIL = 0.05
+# Costs that differ by less than this share are a tie.
+_TIE = 1e-9
+
+
+def complete_futures(runs: pd.DataFrame) -> pd.DataFrame:
+    """The futures in which every policy finished, since only those can be paired."""
+    return runs[~runs["run"].isin(runs.loc[runs["error"] != "", "run"])]
+
+
+def conditional_value_at_risk(values: Floats, tail: float = _TAIL) -> float:
+    """The mean of the worst `tail` of the outcomes, with the one on the edge counted in part."""
+    shares = np.clip(tail * len(values) - np.arange(len(values)), 0, 1)
+    return float(np.sort(values)[::-1] @ shares / shares.sum())
+
+
+def _by_policy(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
+    return complete_futures(runs).pivot(index="run", columns="policy", values=measure)[runs["policy"].unique()]
+
+
+def distributions(runs: pd.DataFrame) -> pd.DataFrame:
+    rows = []
+    for measure in MEASURES:
+        for policy, values in _by_policy(runs, measure).items():
+            row = {"policy": policy, "measure": measure, "futures": len(values)}
+            row |= {"left_out": runs["run"].nunique() - len(values), "mean": values.mean(), "std": values.std()}
+            row |= {f"p{percent:02}": values.quantile(percent / 100) for percent in (5, 25, 50, 75, 95)}
+            rows.append(row | {"cvar95": conditional_value_at_risk(values.to_numpy(dtype=float))})
+    return pd.DataFrame(rows)
+
+
+def paired_differences(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each policy less each one before it, future by future, with Student's interval on the mean."""
+    rows = []
+    for measure in MEASURES:
+        table = _by_policy(runs, measure)
+        for baseline, policy in combinations(table.columns, 2):
+            difference, tie = table[policy] - table[baseline], _TIE * table[baseline].abs()
+            half_width = stdtrit(len(table) - 1, (1 + CONFIDENCE) / 2) * difference.sem() if len(table) > 1 else np.nan
+            mean, baseline_mean = difference.mean(), abs(table[baseline].mean())
+            rows.append(
+                {
+                    "policy": policy,
+                    "baseline": baseline,
+                    "measure": measure,
+                    "mean_difference": mean,
+                    "ci95_low": mean - half_width,
+                    "ci95_high": mean + half_width,
+                    "share_of_baseline": mean / baseline_mean if baseline_mean else np.nan,
+                    "share_lower": (difference < -tie).mean(),
+                    "share_higher": (difference > tie).mean(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def wins(runs: pd.DataFrame) -> pd.DataFrame:
+    """How often each policy is the cheapest. `share_won` splits each tie evenly, so it adds up to 1."""
+    costs = _by_policy(runs, "total_cost")
+    lowest = costs.min(axis=1)
+    is_cheapest = costs.le(lowest + _TIE * lowest.abs(), axis=0)
+    winners = is_cheapest.sum(axis=1)
+    columns = {
+        "outright": is_cheapest[winners == 1].sum(),
+        "tied": is_cheapest[winners > 1].sum(),
+        "share_won": is_cheapest.div(winners, axis=0).mean(),
+    }
+    return pd.DataFrame(columns).rename_axis("policy").reset_index()

@@ -1,0 +1,53 @@
+"""A year's hourly dispatch, worked out again from its fleet."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from forecasts.days import select_days
+from forecasts.forecast import Forecast
+from forecasts.hours import HOURS_PER_YEAR, Hourly
+from planner.cohort import Cohort
+from planner.day.dispatcher import Dispatcher
+from planner.day.flows import is_carrier
+from sim.operation import YearRun
+from sim.project import Project
+from sim.records import Row
+
+
+def hourly_dispatch(project: Project, fleet_rows: Iterable[Row], year: int) -> dict[tuple[str, str, str], Hourly]:
+    """By (carrier, name, role): the kW given (+) or taken (-) in all 8,760 hours, with all plant at work."""
+    site, forecast = project.site, Forecast(project.site)
+    for event in project.events:
+        if event.year <= year:
+            forecast = event.applied_to(forecast)
+    fleet = tuple(
+        Cohort(
+            technology=site.technologies[row["technology"]],
+            installed=row["installed"],
+            units=row["units"],
+            unit_price=row["unit_price"],
+            efficiency_factor=row["efficiency_factor"],
+            cycles_counted=row["full_cycles"],
+            years_counted=row["age"],
+        )
+        for row in fleet_rows
+        if row["year"] == year
+    )
+    days = select_days(site)
+    # Outages matter here only through the price of a cap, which bounds the expected emissions.
+    order = project.planning.outage_order if year in site.co2_cap_tonnes else 0
+    run = YearRun.solve(fleet, forecast, year, days, order, Dispatcher())
+    flows_kw = run.hourly()[0]
+    power_kw: dict[tuple[str, str, str], Hourly] = defaultdict(lambda: np.zeros(HOURS_PER_YEAR))
+    for index, flow in enumerate(run.model.flows):
+        if flow.role == "lost_load":
+            power_kw[flow.name, flow.name, "demand"] -= (
+                flow.limit * days.series(flow.limit_series)[days.stand_in].ravel()
+            )
+        for term in flow.terms:
+            if is_carrier(term.balance) and flow.role != "artificial":
+                given_kw = term.coefficient * days.series(term.series) * flows_kw[:, index]
+                power_kw[term.balance, flow.name, flow.role] += given_kw[days.stand_in].ravel()
+    return dict(sorted(power_kw.items()))

@@ -1,0 +1,57 @@
+"""How large a run will be, known before anything is solved."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from forecasts.errors import InputError, Problem
+from planner.outages import MOST_STATES, count_states
+from sim.project import Project
+
+# The example's largest pass at N-2 has about 1 million.
+MOST_SCENARIOS_PER_PASS = 100_000_000
+
+
+@dataclass(frozen=True)
+class RunSize:
+    """Upper estimates. A plan that leaves technologies out has fewer states."""
+
+    stages: int
+    days: int
+    years_per_stage: int
+    states_in_first_stage: int
+    states_in_later_stages: int
+
+    @property
+    def scenarios_per_pass(self) -> int:
+        return self.days * self.years_per_stage * self.states_in_later_stages
+
+
+def run_size(project: Project, days: int, years_per_stage: int | None) -> RunSize:
+    site, order = project.site, project.planning.outage_order
+    years_per_stage = min(len(site.years), years_per_stage or len(site.years))
+    stages = ceil(len(site.years) / years_per_stage)
+    failing = {name: entry for name, entry in site.technologies.items() if entry.forced_outage and not entry.derate}
+    new = [entry.max_units for entry in failing.values()]
+    old = [plant.units for plant in project.existing if plant.technology in failing]
+    grid = [1] if site.grid and site.grid.forced_outage else []
+    first = count_states(np.array(new + old + grid), order)
+    # Later on, a technology typically has one old cohort beside the new one.
+    later = count_states(np.array(2 * new + old + grid), order) if stages > 1 else first
+    return RunSize(stages, days, years_per_stage, first, later)
+
+
+def refuse_if_too_large(size: RunSize) -> None:
+    remedy = "Lower planning.outage_order, or say `outage: derate` for technologies of many small units"
+    if size.states_in_later_stages > MOST_STATES:
+        message = (
+            f"a stage would have about {size.states_in_later_stages:,} outage states; the limit is {MOST_STATES:,}."
+        )
+        raise InputError(Problem("planning.outage_order", f"{message} {remedy}."))
+    if size.scenarios_per_pass > MOST_SCENARIOS_PER_PASS:
+        message = (
+            f"one pass would have {size.scenarios_per_pass:,} scenarios ({size.years_per_stage} years × {size.days} days"
+            f" × {size.states_in_later_stages:,} states); the limit is {MOST_SCENARIOS_PER_PASS:,}."
+        )
+        raise InputError(Problem("planning.outage_order", f"{message} {remedy}, or use --days."))
