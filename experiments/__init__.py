@@ -1,1 +1,3 @@
 """Many runs: policy comparison, Monte Carlo, the studies and the benchmarks."""
+
+# Part of hted.

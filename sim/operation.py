@@ -51,7 +51,8 @@ class YearRun:
                 arrays=outcome.shadow.applied_to(model),
                 units=model.units - down,
                 states=np.zeros((1, len(down)), dtype=np.int64),
-                weights=share * np.bincount(model.days.stand_in[state_of_day == state], minlength=len(model.days)),
+                weights=share
+                * np.bincount(model.days.stand_in[state_of_day == state], minlength=len(model.days)).astype(float),
             )
             for share, outcome in self.capped.blend
             for state, down in enumerate(states)
@@ -109,7 +110,7 @@ def cohort_throughput(operation: Operation) -> list[tuple[float, float]]:
         elif flow.role == "charge":
             charged[flow.owner] = kwh
         elif flow.role == "condensing" and kwh > 0:
-            owners = [other.owner for other in model.flows if (other.name, other.role) == (flow.name, "output")]
+            owners = model.arrays.owner[[(other.name, other.role) == (flow.name, "output") for other in model.flows]]
             given[owners] *= 1 + kwh / max(given[owners].sum(), kwh * _ROUNDING)
     shares = model.units[:, None] * model.pooling / np.maximum(model.at_work(model.units), _ROUNDING)
     return list(zip((shares @ given).tolist(), (shares @ charged).tolist(), strict=True))[:-1]

@@ -81,7 +81,7 @@ class Simulation:
             yield news | self._until(next_year, _EVENTS) if is_adrift else news
             year = self._year
             yield self._until(year, _MONITOR)
-            events = []
+            events: list[Any] = []
             while news.triggered:
                 events.append(news.value)
                 news = self._news.get()

@@ -51,7 +51,7 @@ def refuse_if_too_large(size: RunSize) -> None:
         raise InputError(Problem("planning.outage_order", f"{message} {remedy}."))
     if size.scenarios_per_pass > MOST_SCENARIOS_PER_PASS:
         message = (
-            f"one pass would have {size.scenarios_per_pass:,} scenarios ({size.years_per_stage} years × {size.days} days"
-            f" × {size.states_in_later_stages:,} states); the limit is {MOST_SCENARIOS_PER_PASS:,}."
+            f"one pass would have {size.scenarios_per_pass:,} scenarios ({size.years_per_stage} years × "
+            f"{size.days} days × {size.states_in_later_stages:,} states); the limit is {MOST_SCENARIOS_PER_PASS:,}."
         )
         raise InputError(Problem("planning.outage_order", f"{message} {remedy}, or use --days."))

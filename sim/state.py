@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import simpy
 
@@ -97,9 +97,7 @@ class State:
         total = plan.cost + plan.surcharge
         self.tell(year, "planned", Bounds(int(plan.effort["passes"]), total - plan.gap * abs(total), total))
 
-    def operate(
-        self, env: simpy.Environment, year: int, failure_seed: int | None
-    ) -> Generator[simpy.Event, None, None]:
+    def operate(self, env: simpy.Environment, year: int, failure_seed: int | None) -> Generator[simpy.Event, Any, None]:
         self.tell(year, "operating")
         self._renew(year)
         self.log.append((year, "operation"))

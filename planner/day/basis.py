@@ -55,7 +55,10 @@ def new_lp_arrays(model: DayArrays) -> tuple[Program, Inverse, Vertex, Scratch]:
     flows, balances, program = len(model.limit), len(model.demand), new_program(model)
     rows = HOURS * balances
     vertex = Vertex(
-        *(zeros_by_hour(size).ravel() for size in (flows, flows, flows, balances)),
+        x=zeros_by_hour(flows).ravel(),
+        reduced=zeros_by_hour(flows).ravel(),
+        side=zeros_by_hour(flows).ravel(),
+        duals=zeros_by_hour(balances).ravel(),
         basis=np.zeros(rows, dtype=np.uint32),
         row_of=np.zeros(HOURS * flows, dtype=np.int32),
     )

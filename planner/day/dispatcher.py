@@ -78,7 +78,7 @@ class Dispatcher:
         units, states = batch.model.at_work(batch.units), batch.model.at_work(batch.units - batch.states)
         probe = units.copy()
         if batch.probe:
-            stores = [flow.owner for flow in batch.model.flows if flow.role == "level"]
+            stores = arrays.owner[[flow.role == "level" for flow in batch.model.flows]]
             probe[stores] = np.maximum(units[stores], _SLIVER_UNITS)
         hourly_days = len(days) if batch.keep_hourly else 0
         answers = Answers(

@@ -70,7 +70,7 @@ class HighsDay:
             elif name == "upper":
                 self._highs.changeColsBounds(len(changed), changed, np.zeros(len(changed)), new)
             else:
-                self._highs.changeRowsBounds(len(changed), changed, new, new)
+                self._highs.changeRowsBounds(len(changed), changed, new, new)  # type: ignore[attr-defined]
 
     def _pass_model(self) -> None:
         from scipy.sparse import csc_array

@@ -65,7 +65,7 @@ def stage_choices(stage: Stage, models: Sequence[DayModel]) -> Choices:
             rows.append(-in_technology)
             floors.append(-technology.max_units)
     unavailability = np.array([model.unavailability for model in models])
-    states = outage_states(upper, unavailability.any(axis=0), stage.planning.outage_order)
+    states = outage_states(upper, unavailability.max(axis=0) > 0, stage.planning.outage_order)
     order = int(states.sum(axis=1).max())
     members = np.full((len(states), order), -1)
     for state, down in enumerate(states):

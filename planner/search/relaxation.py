@@ -182,7 +182,8 @@ def _relax(
         np.zeros((size, size)),
         np.zeros(size),
     )
-    for position, option in enumerate(free):
+    for position in range(len(free)):
+        option = free[position]
         # An install cost that may yet be avoided is spread over the most units that could share it.
         cost[position] = (
             choices.unit_cost[option] + choices.install[option] * (lower[option] == 0) / upper[option]
@@ -203,7 +204,8 @@ def _relax(
         if not _optimise(lp, first_cut + count):
             return np.inf, point, reduced_cost, rows[:0]
         bound, is_whole = fixed + money * _dual_bound(lp, cost, reduced), True
-        for position, option in enumerate(free):
+        for position in range(len(free)):
+            option = free[position]
             point[option] = min(max(lower[option] + lp.v[position], lower[option]), upper[option])
             reduced_cost[option] = money * reduced[position]
             is_whole &= abs(point[option] - np.rint(point[option])) < 1e-6

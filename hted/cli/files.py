@@ -1,0 +1,114 @@
+"""The commands that read or write files, and solve no stage."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import hted
+from forecasts.errors import InputError, Problem
+from hted.cli.options import Case, Days, Quiet, Saved, Set, app
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder for the new case.")]) -> None:
+    """Write a commented case with its data files, ready to edit."""
+    from hted.case import write_starter
+
+    path = write_starter(folder)
+    print(f"Wrote {path} and its data files. Next:\n  hted check {_typed(path)}")
+    print(f"  hted run {_typed(path)} --out {_typed(folder / 'results')}")
+
+
+def _typed(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)
+
+
+@app.command()
+def check(
+    case: Case,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    days: Days = None,
+    changes: Set = None,
+    quiet: Quiet = False,
+) -> None:
+    """Read everything, solve nothing, and say how each input was understood."""
+    from hted.cli.checking import describe_case, print_description
+    from hted.cli.terminal import print_warnings
+
+    loaded = hted.load_case(case, changes or ())
+    description = describe_case(loaded, days)
+    if as_json:
+        print(json.dumps(description, indent=2))
+    elif not quiet:
+        print_description(loaded, description)
+    print_warnings(description["warnings"])
+
+
+@app.command()
+def report(folder: Saved, quiet: Quiet = False) -> None:
+    """Draw report.html again from the saved results alone."""
+    from hted.report import render_report
+    from hted.results import REPORT
+    from hted.storage.folders import replacing_file
+
+    page = render_report(hted.load_results(folder))
+    with replacing_file(folder / REPORT) as draft:
+        draft.write_text(page, encoding="utf-8")
+    if not quiet:
+        print(f"Wrote {folder / REPORT}")
+
+
+@app.command()
+def dispatch(
+    folder: Saved,
+    year: Annotated[int, typer.Option(help="Any year of the horizon.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: DIR/dispatch-YEAR.csv.")] = None,
+    quiet: Quiet = False,
+) -> None:
+    """Save a run's dispatch in all 8,760 hours of a year, as CSV."""
+    from hted.storage.folders import replacing_file
+    from hted.storage.formats import write_csv
+
+    path = out or folder / f"dispatch-{year}.csv"
+    if out and (out.exists() or not out.parent.is_dir()):
+        raise InputError(
+            Problem("--out", f"{out} exists, or its folder does not. Name a new file in a folder that exists.")
+        )
+    table = hted.load_results(folder).hourly_dispatch(year)
+    with replacing_file(path) as draft:
+        write_csv(table, draft)
+    if not quiet:
+        print(f"Wrote {path}")
+
+
+@app.command()
+def future(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The results of `hted montecarlo`.")],
+    run: Annotated[int, typer.Option(metavar="I", help="The future's number in runs.csv.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the case.")],
+    quiet: Quiet = False,
+) -> None:
+    """Save one of Monte Carlo's futures as a case, to rerun with `hted run`."""
+    results = hted.load_results(folder)
+    if results.summary["kind"] != "montecarlo":
+        raise InputError(Problem(str(folder), "holds no Monte Carlo results. Name the --out of `hted montecarlo`."))
+    if out.is_file() or (out.is_dir() and any(out.iterdir())):
+        raise InputError(Problem("--out", f"{out} is not empty. Name a new folder."))
+    case = hted.future(results.case, run, results.summary["seed"])
+    out.mkdir(parents=True, exist_ok=True)
+    case.save(out)
+    if not quiet:
+        days = results.summary["solving"]["days"]
+        print(
+            f"Wrote {out / 'case.yaml'}. Next:\n  hted run {_typed(out)} --days {days} --out {_typed(out / 'results')}"
+        )
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of the case file, for editors."""
+    from hted.case import json_schema
+
+    print(json.dumps(json_schema(), indent=2))

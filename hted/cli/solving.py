@@ -1,0 +1,140 @@
+"""The commands that solve."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import hted
+from hted.cli.options import Case, Days, Jobs, Master, Method, Out, Quiet, Seed, Set, app
+
+if TYPE_CHECKING:
+    from hted.results import Results
+
+
+def _solve(
+    function: Callable[..., "Results"],
+    case: Case,
+    out: Out,
+    days: Days = None,
+    method: Method = "ss",
+    master: Master = "compiled",
+    jobs: Jobs = None,
+    changes: Set = None,
+    quiet: Quiet = False,
+    **own: Any,
+) -> None:
+    from hted.cli.closing import print_closing
+    from hted.cli.terminal import print_warnings
+
+    loaded = hted.load_case(case, changes or ())
+    print_warnings(loaded.warnings)
+    results = function(loaded, days=days, method=method, master=master, jobs=jobs, out=out, progress=not quiet, **own)
+    if not quiet:
+        print_closing(results, Path(out))
+    print_warnings([text for text in results.summary["warnings"] if text not in loaded.warnings])
+    if results.summary.get("failures"):
+        raise typer.Exit(1)
+
+
+def _command(declaration: Callable[..., None]) -> None:
+    """Make a command of the API function of the same name, from the options that it has beside the common ones."""
+    name = declaration.__name__
+
+    def command(**arguments: Any) -> None:
+        _solve(getattr(hted, name), **arguments)
+
+    _, case, out, *common, _ = inspect.signature(_solve).parameters.values()
+    parameters = [case, out, *inspect.signature(declaration).parameters.values(), *common]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    app.command(name.replace("_", "-"), help=inspect.getdoc(declaration))(command)
+
+
+@_command
+def plan() -> None:
+    """Plan the first stage alone: what to build now."""
+
+
+@_command
+def run(
+    policy: Annotated[str, typer.Option(metavar="ssp|msp|hted", help="May take settings: msp:interval=3.")] = "hted",
+    sample_failures: Annotated[
+        bool, typer.Option("--sample-failures", help="Let units fail and be repaired at random.")
+    ] = False,
+    seed: Seed = 0,
+) -> None:
+    """Simulate one policy over the horizon."""
+
+
+@_command
+def compare() -> None:
+    """Run SSP, MSP and HTED on the same events."""
+
+
+@_command
+def montecarlo(
+    runs: Annotated[int, typer.Option(metavar="N", help="The number of futures.")] = 100,
+    seed: Seed = 0,
+    variants: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--variant",
+            metavar="POLICY",
+            help="A further policy: msp:interval=1, hted:trigger_threshold=0.05,rtr=0 or msp:matched. May be repeated.",
+        ),
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+) -> None:
+    """Compare the policies over sampled futures.
+
+    The same command goes on where it stopped, and a larger --runs extends it.
+    """
+
+
+@_command
+def sensitivity(
+    drivers: Annotated[
+        list[str] | None,
+        typer.Option("--driver", metavar="DRIVER", help="Once, or twice for a pair. Default: gas.price."),
+    ] = None,
+    span: Annotated[float, typer.Option(help="How far it moves each way; 0.8 is 80 %.")] = 0.8,
+    points: Annotated[int, typer.Option(help="Points along each driver.")] = 9,
+    year: Annotated[int | None, typer.Option(help="When the revision comes. Default: the second year.")] = None,
+) -> None:
+    """Re-optimise as a driver moves, and find where re-planning pays."""
+
+
+@_command
+def rtr(
+    rates: Annotated[
+        list[float] | None, typer.Option("--rate", help="May be repeated. Default: eight from 0 to 0.25.")
+    ] = None,
+) -> None:
+    """The benefit of early replacement against the RTR."""
+
+
+@_command
+def carbon(
+    presets: Annotated[
+        list[str] | None, typer.Option("--preset", metavar="S1|S2|S3", help="May be repeated. Default: all three.")
+    ] = None,
+    gas: Annotated[
+        float | None, typer.Option(help="A range of your own for the gas price; 0.2 is 20 % each way.")
+    ] = None,
+    power: Annotated[float | None, typer.Option(help="The same for the price of power.")] = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="Draws for each range.")] = 20,
+    seed: Seed = 0,
+) -> None:
+    """Bands of yearly emissions under sampled prices."""
+
+
+@_command
+def zero_carbon(
+    targets: Annotated[
+        list[int] | None, typer.Option("--target", metavar="YEAR", help="May be repeated. Default: every fifth year.")
+    ] = None,
+) -> None:
+    """The extra cost of net zero from each target year."""

@@ -1,0 +1,119 @@
+"""Monte Carlo: the policies over sampled futures."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import pandas as pd
+
+from experiments import statistics
+from experiments.montecarlo import MatchedMSP, future_events, run_futures
+from forecasts.errors import Problem, raise_if_any
+from hted import __version__
+from hted.case import Case, load_case
+from hted.cautions import year_spans
+from hted.policy_names import policy_of
+from hted.results import Results
+from hted.session import CaseSource, Options, Session, session, whole_number
+from hted.storage.futures import FutureStore
+from sim.policies import HTED, POLICIES, Policy
+from sim.records import Row
+
+MOST_RUNS = 100_000
+
+
+def future(case: CaseSource, run: int, seed: int = 0) -> Case:
+    """The case with the events of one of `montecarlo`'s futures. `run` counts from 0."""
+    raise_if_any(whole_number("run", run, 0) + whole_number("seed", seed, 0))
+    case = case if isinstance(case, Case) else load_case(case)
+    return case.with_events(future_events(case.project, seed, run))
+
+
+def montecarlo(
+    case: CaseSource,
+    runs: int = 100,
+    seed: int = 0,
+    *,
+    variants: Sequence[str | Policy] | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[Options],
+) -> Results:
+    """Run SSP, MSP, HTED and any `variants` over the same sampled futures.
+
+    The variant "msp:matched" plans as often as HTED does in each future. With `out`, each future is saved as it
+    finishes, and the same call goes on where it stopped. `scheduler` is the address of a Dask scheduler.
+    """
+    problems = whole_number("runs", runs, 1, MOST_RUNS) + whole_number("seed", seed, 0)
+    policies = _policies([variants] if isinstance(variants, str) else variants or (), problems)
+    with session(case, options, problems, for_futures=True) as work:
+        for policy in policies:
+            work.refuse_if_too_large(policy)
+        store = FutureStore(work.out, _settings(work, seed, policies)) if work.out else None
+        finished = store.finished(runs) if store else {}
+        if finished:
+            work.say(f"{len(finished)} of {runs} futures are saved already", True)
+        summary, tables = work.opening(HTED())
+        missing = [index for index in range(runs) if index not in finished]
+        for rows in run_futures(work.services, policies, seed, missing, scheduler):
+            if store:
+                store.save(rows)
+            finished[rows[0]["run"]] = rows
+            failure = "".join(f"; {row['policy']} failed: {row['error']}" for row in rows if row["error"])
+            work.say(f"future {rows[0]['run']} done ({len(finished)} of {runs}){failure}", True)
+
+        rows = [row for index in range(runs) for row in finished[index]]
+        failures = [row for row in rows if row["error"]]
+        summary |= {"seed": seed, "futures": runs, "failures": failures}
+        summary["warnings"] += _warnings(work, failures, runs)
+        return work.finish(work.results("montecarlo", summary, tables | _tables(rows)))
+
+
+def _policies(variants: Sequence[str | Policy], problems: list[Problem]) -> list[Policy]:
+    policies = dict(POLICIES)
+    for variant in variants:
+        known_problems = len(problems)
+        policy = MatchedMSP() if variant == MatchedMSP.name else policy_of(variant, "--variant", problems)
+        if policies.setdefault(policy.name, policy) is not policy and len(problems) == known_problems:
+            problems.append(
+                Problem("--variant", f"{policy.name!r} is run already. Leave it out, or give it another name.")
+            )
+    return list(policies.values())
+
+
+def _settings(work: Session, seed: int, policies: list[Policy]) -> Row:
+    solving = work.services.solving
+    return {
+        "case": work.case.fingerprint,
+        "seed": seed,
+        "policies": sorted(policy.name for policy in policies),
+        "days": solving.days or "all",
+        "method": solving.method,
+        "master": solving.master,
+        "version": __version__,
+    }
+
+
+def _tables(rows: list[Row]) -> dict[str, pd.DataFrame]:
+    runs = pd.DataFrame(rows)
+    runs = runs.reindex(
+        columns=list(dict.fromkeys(["run", "policy", "total_cost", *runs.columns.drop("error"), "error"]))
+    )
+    if statistics.complete_futures(runs).empty:
+        return {"runs": runs}
+    return {
+        "runs": runs,
+        "statistics": statistics.distributions(runs),
+        "differences": statistics.paired_differences(runs),
+        "wins": statistics.wins(runs),
+    }
+
+
+def _warnings(work: Session, failures: list[Row], runs: int) -> list[str]:
+    warnings = []
+    if not work.case.project.uncertainty.drivers:
+        warnings.append("The case has no `uncertainty` section, so every future is the same. Add one.")
+    if failed := {row["run"] for row in failures}:
+        warnings.append(
+            f"{len(failed)} of {runs} futures failed ({year_spans(failed)}) and are left out of the statistics "
+            f"of every policy, which may bias them. runs.csv gives each cause. The first: {failures[0]['error']}"
+        )
+    return warnings

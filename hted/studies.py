@@ -1,0 +1,159 @@
+"""The studies of the paper's section 5.3. All of them run the HTED policy."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from math import inf
+from typing import TypeVar, Unpack
+
+import numpy as np
+import pandas as pd
+
+from experiments.carbon import PRESETS, PriceRange, carbon_runs, emission_bands
+from experiments.rtr import DEFAULT_RATES, rtr_runs
+from experiments.sensitivity import Probe, curve_rows
+from experiments.zero_carbon import default_targets, with_extra_costs, zero_carbon_runs
+from forecasts.errors import Problem, raise_if_any
+from hted.case.findings import did_you_mean
+from hted.futures import MOST_RUNS
+from hted.results import Results
+from hted.session import CaseSource, Options, Session, session, whole_number
+from hted.tables import table
+from sim.policies import HTED
+
+Value = TypeVar("Value")
+
+_MOST_POINTS = 101
+# A driver may fall by this share at the most, since an efficiency of 0 means nothing.
+_DEEPEST_FALL = 0.99
+_BAND_STEPS = 80
+
+
+def sensitivity(
+    case: CaseSource,
+    drivers: str | Sequence[str] | None = None,
+    *,
+    span: float = 0.8,
+    points: int = 9,
+    year: int | None = None,
+    **options: Unpack[Options],
+) -> Results:
+    """Re-optimise as one driver, or a pair, moves by up to ± `span`, and find where Eq. 9 stays quiet (Fig. 17).
+
+    The driver is the gas price unless given, and `year`, in which the revision comes, is the second.
+    """
+    problems = whole_number("points", points, 2, _MOST_POINTS)
+    if not 0 < span <= 10:
+        problems.append(Problem("--span", f"{span} cannot be used. Give a share above 0 and up to 10; 0.8 is ±80 %."))
+    with session(case, options, problems) as work:
+        site = work.case.project.site
+        default = "gas.price" if site.gas else site.drivers[0]
+        chosen = list(dict.fromkeys([drivers] if isinstance(drivers, str) else drivers or [default]))
+        year = site.years.start + 1 if year is None else year
+        raise_if_any([*_driver_problems(chosen, site.drivers), *_year_problems("--year", [year], site.years[1:])])
+        summary, tables = work.opening(HTED())
+        probe = Probe(work.simulation(HTED()).run_until(year), year)
+        changes = sorted({0.0, *np.maximum(np.linspace(-span, span, points), -_DEEPEST_FALL).round(12).tolist()})
+        rows = _counted(work, "point", curve_rows(probe, chosen, changes), len(changes) ** len(chosen), lasting=False)
+        tables["sensitivity"] = pd.DataFrame(rows)
+        falls, rises = (np.linspace(0, end, _BAND_STEPS + 1)[1:].round(12).tolist() for end in (changes[0], span))
+        tables["band"] = table("watch", (probe.band(driver, falls, rises) for driver in chosen))
+        summary |= {"drivers": chosen, "window": [probe.window[0], probe.window[-1]]}
+        return work.finish(work.results("sensitivity", summary, tables))
+
+
+def rtr(case: CaseSource, rates: Sequence[float] | None = None, **options: Unpack[Options]) -> Results:
+    """The replacement benefit, by stage and in total, at each replacement threshold rate (Fig. 15, 16)."""
+    chosen = sorted(set(map(float, DEFAULT_RATES if rates is None or not len(rates) else rates)))
+    problems = [Problem("--rate", f"{rate} cannot be used. Give 0 or more.") for rate in chosen if not 0 <= rate < inf]
+    with session(case, options, problems) as work:
+        summary, tables = work.opening(HTED())
+        outcomes = sorted(
+            _counted(work, "rate", rtr_runs(work.services, chosen), len(chosen)), key=lambda o: o[0]["rtr"]
+        )
+        tables["rtr"] = pd.DataFrame(totals for totals, _ in outcomes)
+        tables["rtr_stages"] = pd.DataFrame(stage for _, stages in outcomes for stage in stages)
+        if own := [name for name, entry in work.case.project.site.technologies.items() if entry.rtr is not None]:
+            summary["warnings"].append(f"These keep the rtr that the case gives them: {', '.join(own)}.")
+        return work.finish(work.results("rtr", summary, tables))
+
+
+def carbon(
+    case: CaseSource,
+    presets: Sequence[str] | None = None,
+    *,
+    gas: float | None = None,
+    power: float | None = None,
+    runs: int = 20,
+    seed: int = 0,
+    **options: Unpack[Options],
+) -> Results:
+    """Bands of yearly emissions under sampled gas and power prices (Fig. 18).
+
+    The `presets` are the paper's S1 to S3, all three by default. `gas` and `power` give a range of your own.
+    """
+    problems = whole_number("runs", runs, 1, MOST_RUNS) + whole_number("seed", seed, 0)
+    is_custom = gas is not None or power is not None
+    names = [
+        name.upper() for name in ([presets] if isinstance(presets, str) else presets or ([] if is_custom else PRESETS))
+    ]
+    problems += [
+        Problem("--preset", f"{name!r} is unknown. Give S1, S2 or S3.") for name in names if name not in PRESETS
+    ]
+    for option, share in (("--gas", gas), ("--power", power)):
+        if not 0 <= (share or 0) <= 1:
+            problems.append(Problem(option, f"{share} cannot be used. Give a share from 0 to 1; 0.2 is ±20 %."))
+    with session(case, options, problems) as work:
+        scenarios = {name: PRESETS[name] for name in names} | (
+            {"custom": PriceRange(gas or 0, power or 0)} if is_custom else {}
+        )
+        summary, tables = work.opening(HTED())
+        outcomes = _counted(work, "run", carbon_runs(work.services, scenarios, runs, seed), runs * len(scenarios))
+        sampled = pd.DataFrame(row for rows in outcomes for row in rows)
+        tables["carbon_runs"] = sampled.sort_values(["scenario", "run", "year"], ignore_index=True)
+        tables["carbon_bands"] = emission_bands(sampled)
+        summary |= {
+            "seed": seed,
+            "draws": runs,
+            "scenarios": {name: span._asdict() for name, span in scenarios.items()},
+        }
+        if not work.case.project.site.gas:
+            summary["warnings"].append("The case has no `gas` section, so the gas price changes nothing.")
+        return work.finish(work.results("carbon", summary, tables))
+
+
+def zero_carbon(case: CaseSource, targets: Sequence[int] | None = None, **options: Unpack[Options]) -> Results:
+    """The extra cost of net zero emissions from each target year on; by default every fifth year (Fig. 19)."""
+    with session(case, options) as work:
+        years = work.case.project.site.years
+        chosen = default_targets(years) if targets is None or not len(targets) else sorted(set(targets))
+        raise_if_any(list(_year_problems("--target", chosen, years)))
+        summary, tables = work.opening(HTED())
+        rows = list(_counted(work, "run", zero_carbon_runs(work.services, chosen), len(chosen) + 1))
+        costs = tables["zero_carbon"] = with_extra_costs(rows)
+        for row in costs.iloc[:-1].itertuples():
+            if not row.is_met:
+                summary["warnings"].append(
+                    f"Net zero from {row.target_year} is missed in {row.years_over_cap} years. Plan more often."
+                    if pd.isna(row.out_of_reach_in)
+                    else f"Net zero from {row.target_year} cannot be met: the lowest level within reach in "
+                    f"{row.out_of_reach_in} is {row.lowest_tonnes:,.1f} t. Allow more clean plant (max_units)."
+                )
+        return work.finish(work.results("zero-carbon", summary, tables))
+
+
+def _counted(work: Session, noun: str, values: Iterable[Value], total: int, lasting: bool = True) -> Iterator[Value]:
+    for count, value in enumerate(values, 1):
+        work.say(f"{noun} {count} of {total} done", lasting)
+        yield value
+
+
+def _driver_problems(chosen: Sequence[str], known: Sequence[str]) -> Iterator[Problem]:
+    if len(chosen) > 2:
+        yield Problem("--driver", f"{len(chosen)} are given. Give one, or two for a grid.")
+    for driver in chosen:
+        if driver not in known:
+            yield Problem("--driver", f"{driver!r} is no driver of this case. {did_you_mean(driver, list(known))}")
+
+
+def _year_problems(option: str, chosen: Sequence[int], years: range) -> Iterator[Problem]:
+    remedy = f"Give {years[0]} to {years[-1]}." if years else "The horizon needs two years or more."
+    return (Problem(option, f"{year} cannot be used. {remedy}") for year in chosen if year not in years)
