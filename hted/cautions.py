@@ -15,6 +15,12 @@ _CONNECTION_LIMITS = {
     "hours_at_grid_export_limit": "grid.export_limit_kw",
     "hours_at_gas_import_limit": "gas.limit_kw",
 }
+_DOUBTS = {
+    "outage_weights": "the units' chances of being down add up to more than 1. Say `outage: derate` for technologies "
+    "of many small units, or use larger units.",
+    "carbon_cap": "the CO2 cap is so tight that shedding load would pay, and fleets that gain by losing more load "
+    "were passed over. A higher lost_load_cost may restore the proof.",
+}
 
 
 def year_spans(years: Iterable[int]) -> str:
@@ -44,11 +50,9 @@ def connection_limits(run: Run) -> Iterator[str]:
 
 
 def gap_warnings(stages: list[StageRecord], planning: Planning) -> Iterator[str]:
-    if years := [stage.start_year for stage in stages if not stage.plan.is_gap_proven]:
-        yield (
-            f"The gap is unproven in the stages of {year_spans(years)}: the units' chances of being down add up to "
-            "more than 1. Say `outage: derate` for technologies of many small units, or use larger units."
-        )
+    for doubt, reason in _DOUBTS.items():
+        if years := [stage.start_year for stage in stages if stage.plan.doubt == doubt]:
+            yield f"The gap is unproven in the stages of {year_spans(years)}: {reason}"
     for stage in stages:
         if stage.plan.gap > 1.01 * max(planning.gap, EQUAL_COST):
             yield (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from forecasts.hours import Integers
-from planner.carbon_cap import shedding_deterrent_kg_per_kwh
+from planner.carbon_cap import DETERRENTS_KG_PER_KWH
 from planner.errors import CapOutOfReach
 from planner.search.cuts import CutPool
 from planner.search.lshaped import Search
@@ -13,6 +13,7 @@ from planner.year import Shadow
 
 # Building too little is shedding too. So a capped plan may lose only this share of demand more than the best uncapped.
 _EXTRA_LOST_LOAD_SHARE = 0.001
+_CLEANEST_DISPATCH = Shadow(per_kg_co2=1.0, per_kwh_lost=DETERRENTS_KG_PER_KWH[-1], with_money=False)
 
 
 def impose_caps(valuation: Valuation, uncapped_best: Integers) -> None:
@@ -41,12 +42,8 @@ def fleet_within_caps(valuation: Valuation) -> Integers:
     return units
 
 
-def _cleanest_dispatch(valuation: Valuation, index: int) -> Shadow:
-    return Shadow(1.0, shedding_deterrent_kg_per_kwh(valuation.models[index]), with_money=False)
-
-
 def _emissions_kg(valuation: Valuation, index: int, units: Integers) -> float:
-    return valuation.solve(index, units, _cleanest_dispatch(valuation, index)).expected.co2_kg
+    return valuation.solve(index, units, _CLEANEST_DISPATCH).expected.co2_kg
 
 
 def _first_missed(valuation: Valuation, units: Integers) -> int | None:
@@ -55,7 +52,7 @@ def _first_missed(valuation: Valuation, units: Integers) -> int | None:
 
 def _cleanest(valuation: Valuation, index: int, start: Integers) -> tuple[Integers, float]:
     """The same search as for a plan, on one year, with emissions in the place of money."""
-    shadow, cuts, nothing = _cleanest_dispatch(valuation, index), CutPool(), np.zeros(len(start))
+    shadow, cuts, nothing = _CLEANEST_DISPATCH, CutPool(), np.zeros(len(start))
 
     def emissions_kg(units: Integers) -> float:
         outcome = valuation.solve(index, units, shadow)

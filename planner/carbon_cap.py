@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from planner.day.model import DayModel
 from planner.year import Operation, Outcome, Shadow
 
 _FIRST_PRICE_PER_KG = 0.05
 # A million a tonne: whatever is still emitted at this price cannot be avoided.
 _LAST_PRICE_PER_KG = 1000.0
 _MOST_STEPS = 60
+# Where the price outbids the lost-load cost, lost load is priced as if it emitted: as little as stops the shedding.
+# A kWh that is freed to run capture saves about 8 kg, and more at the end of a chain of lossy converters.
+DETERRENTS_KG_PER_KWH = (0.0, 1.5, 6.0, 25.0, 100.0)
 # Of the site's scale for an hour: emissions and shedding below this are rounding.
 _ROUNDING = 1e-6
 
@@ -31,12 +33,6 @@ class Capped:
         return sum(share * outcome.shadow.per_kg_co2 for share, outcome in self.blend)
 
 
-def shedding_deterrent_kg_per_kwh(model: DayModel) -> float:
-    """More CO2 than a kWh of demand can cause, even along a chain of lossy converters."""
-    arrays = model.arrays
-    return 10 * float((abs(arrays.co2_kg) * arrays.series.max(axis=(0, 2))[arrays.co2_series]).max())
-
-
 def meet_cap(solve: Callable[[Shadow], Outcome], uncapped: Outcome, cap_kg: float, cost_tolerance: float) -> Capped:
     """The cheapest dispatch within the cap that sheds no more than `uncapped`, or else the cleanest such."""
     model = uncapped.expected.model
@@ -44,24 +40,22 @@ def meet_cap(solve: Callable[[Shadow], Outcome], uncapped: Outcome, cap_kg: floa
     if uncapped.expected.co2_kg <= cap_kg + rounding:
         return Capped(((1.0, uncapped),), is_met=True)
     most_lost_kwh = uncapped.expected.lost_load_kwh + rounding
+    deterrents = list(DETERRENTS_KG_PER_KWH)
 
-    def search(deterrent_kg_per_kwh: float) -> Capped:
-        def at_price(price_per_kg: float) -> Outcome:
-            return solve(Shadow(price_per_kg, price_per_kg * deterrent_kg_per_kwh))
+    def at_price(price_per_kg: float) -> Outcome:
+        while True:
+            outcome = solve(Shadow(price_per_kg, price_per_kg * deterrents[0]))
+            if outcome.expected.lost_load_kwh <= most_lost_kwh or len(deterrents) == 1:
+                return outcome
+            del deterrents[0]
 
-        dirty, price = uncapped, _FIRST_PRICE_PER_KG
-        while (clean := at_price(price)).expected.co2_kg > cap_kg + rounding:
-            if price >= _LAST_PRICE_PER_KG or clean.expected.lost_load_kwh > most_lost_kwh + 1e3 * rounding:
-                return Capped(((1.0, clean),), is_met=False)
-            dirty, price = clean, min(_LAST_PRICE_PER_KG, 4 * price)
-        return _close_in(at_price, dirty, clean, cap_kg, cost_tolerance)
-
-    capped = search(0.0)
-    if capped.operation.lost_load_kwh <= most_lost_kwh:
-        return capped
-    # The price has outbid the lost-load cost, so let shedding grow dearer with it.
-    capped = search(shedding_deterrent_kg_per_kwh(model))
-    return Capped(capped.blend, capped.is_met and capped.operation.lost_load_kwh <= most_lost_kwh)
+    dirty, price = uncapped, _FIRST_PRICE_PER_KG
+    while (clean := at_price(price)).expected.co2_kg > cap_kg + rounding:
+        if price >= _LAST_PRICE_PER_KG:
+            return Capped(((1.0, clean),), is_met=False)
+        dirty, price = clean, min(_LAST_PRICE_PER_KG, max(4 * price, price**3))
+    capped = _close_in(at_price, dirty, clean, cap_kg, cost_tolerance)
+    return capped if capped.operation.lost_load_kwh <= most_lost_kwh else Capped(capped.blend, is_met=False)
 
 
 def _close_in(

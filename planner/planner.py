@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 from forecasts.days import Days
 from forecasts.hours import Integers
@@ -21,6 +22,8 @@ from planner.year import Operator
 
 Report = Callable[[Bounds], None]
 
+Doubt = Literal["outage_weights", "carbon_cap"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
@@ -34,12 +37,17 @@ class Plan:
     # Eq. 11 over the window, with the opening book value and without the surcharge.
     cost: float
     surcharge: float
-    # On cost plus surcharge. Not proven where the fleet's outage weights turn negative.
+    # On cost plus surcharge.
     gap: float
-    is_gap_proven: bool
+    # Why the gap proves nothing, if so.
+    doubt: Doubt | None
     replacement_outlay: float
     replacement_benefit: float
     effort: Mapping[str, float]
+
+    @property
+    def is_gap_proven(self) -> bool:
+        return self.doubt is None
 
 
 class Planner:
@@ -69,7 +77,7 @@ class Planner:
             cost=stage.investment(units) + running_cost,
             surcharge=stage.surcharge(units),
             gap=search.bounds.gap,
-            is_gap_proven=not _has_negative_weights(valuation, units),
+            doubt=_doubt(valuation, units),
             replacement_outlay=stage.replacement_outlay(units),
             replacement_benefit=unreplaced_cost - running_cost,
             effort=effort.as_record(),
@@ -133,3 +141,9 @@ def _has_negative_weights(valuation: Valuation, units: Integers) -> bool:
     return bool(
         least_weights(choices.states, units, units, choices.unavailability, choices.outage_order).min() < -1e-12
     )
+
+
+def _doubt(valuation: Valuation, units: Integers) -> Doubt | None:
+    if _has_negative_weights(valuation, units):
+        return "outage_weights"
+    return None if valuation.are_cuts_bounds else "carbon_cap"

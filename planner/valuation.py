@@ -28,47 +28,61 @@ class Valuation:
         # By the year's place in the window. Empty until a search is to honour the caps.
         self.cap_kg: dict[int, float] = {}
         self.most_lost_kwh: dict[int, float] = {}
+        self.are_cuts_bounds = True
+        self._latest_prices: dict[int, tuple[Shadow, float]] = {}
 
     def running_cost(self, units: Integers, strict: bool = True) -> float:
         """Discounted, without fixed O&M. If `strict`, a fleet that misses a cap costs infinity."""
-        total = 0.0
-        for index, outcome in enumerate(self.operator.outcomes(self.models, units)):
+        outcomes = self.operator.outcomes(self.models, units)
+        for index, outcome in enumerate(outcomes):
             self._add_cuts(index, outcome)
-            cost = outcome.expected.cost
-            if index in self.cap_kg:
-                cost, is_met = self.capped_cost(index, units)
-                cost = cost if is_met or not strict else np.inf
-            total += self.stage.discount(self.stage.window[index]) * cost
-        return total
+        costs = [outcome.expected.cost for outcome in outcomes]
+        for index in self.cap_kg:
+            costs[index], is_met = self.capped_cost(index, units)
+            if strict and not is_met:
+                return np.inf
+        return sum(self.stage.discount(year) * cost for year, cost in zip(self.stage.window, costs, strict=True))
+
+    def running_cost_with_fixed_om(self, units: Integers) -> float:
+        return float(self.stage.unit_costs.fixed_om @ units) + self.running_cost(units, strict=False)
 
     def glance(self, units: Integers) -> None:
         """Add the cuts of the intact state alone: a fraction of a pass, and often enough to rule a fleet out."""
         for index, outcome in enumerate(self.operator.outcomes(self.models, units, intact_only=True)):
             self._add_cuts(index, outcome)
-
-    def running_cost_with_fixed_om(self, units: Integers) -> float:
-        return float(self.stage.unit_costs.fixed_om @ units) + self.running_cost(units, strict=False)
+        for index, (shadow, lost_kwh) in self._latest_prices.items():
+            self._add_cuts(
+                index, self.operator.outcomes([self.models[index]], units, shadow, intact_only=True)[0], lost_kwh
+            )
 
     def capped_cost(self, index: int, units: Integers) -> tuple[float, bool]:
         """One year's cost under its cap, and whether the fleet meets that cap."""
         uncapped = self.solve(index, units, UNPRICED)
+        cap_kg, most_lost_kwh = self.cap_kg[index], self.most_lost_kwh[index]
         tolerance = max(0.05 * self.stage.planning.gap, 1e-11) * abs(uncapped.expected.cost)
-        capped = meet_cap(partial(self.solve, index, units), uncapped, self.cap_kg[index], tolerance)
+        capped = meet_cap(partial(self.solve, index, units), uncapped, cap_kg, tolerance)
+        spare_kwh = most_lost_kwh - uncapped.expected.lost_load_kwh
         for _, outcome in capped.blend:
-            self._add_cuts(index, outcome)
-        excess_kwh = uncapped.expected.lost_load_kwh - self.most_lost_kwh[index]
-        if excess_kwh > 0:
+            # A cut that prices lost load holds for every fleet if it is credited with all the lost load allowed.
+            # Where that credit would let this fleet and its many likes through, it gets only this fleet's own.
+            shadow, lost_kwh = outcome.shadow, most_lost_kwh
+            leeway = tolerance if capped.is_met else 0.5 * shadow.per_kg_co2 * (outcome.expected.co2_kg - cap_kg)
+            if shadow.per_kwh_lost and spare_kwh > 0 and shadow.per_kwh_lost * spare_kwh > leeway:
+                lost_kwh, self.are_cuts_bounds = uncapped.expected.lost_load_kwh, False
+            self._add_cuts(index, outcome, lost_kwh)
+            self._latest_prices[index] = shadow, lost_kwh
+        if spare_kwh < 0:
             # Price shedding so high that the cuts, and not only this pass, rule such fleets out.
-            per_kwh_lost = min(1e4, 10 * abs(capped.operation.cost) / excess_kwh)
-            self._add_cuts(index, self.solve(index, units, Shadow(per_kwh_lost=per_kwh_lost)))
-        return capped.operation.cost, capped.is_met and excess_kwh <= 0
+            per_kwh_lost = min(1e4, 10 * abs(capped.operation.cost) / -spare_kwh)
+            self._add_cuts(index, self.solve(index, units, Shadow(per_kwh_lost=per_kwh_lost)), most_lost_kwh)
+        return capped.operation.cost, capped.is_met and spare_kwh >= 0
 
     def solve(self, index: int, units: Integers, shadow: Shadow) -> Outcome:
         return self.operator.outcomes([self.models[index]], units, shadow)[0]
 
-    def _add_cuts(self, index: int, outcome: Outcome) -> None:
-        """A priced dispatch bounds the cost once the price of the allowances is taken off (Lagrange)."""
+    def _add_cuts(self, index: int, outcome: Outcome, allowed_lost_kwh: float = 0.0) -> None:
+        """A priced dispatch bounds the cost once the price of what is allowed is taken off (Lagrange)."""
         shadow, cuts = outcome.shadow, outcome.cuts()
-        cuts[:, -1] -= shadow.per_kg_co2 * self.cap_kg.get(index, 0.0)
-        cuts[:, -1] -= shadow.per_kwh_lost * self.most_lost_kwh.get(index, 0.0)
-        self.cuts.add(index, shadow, self.stage.discount(self.stage.window[index]) * cuts)
+        credit = shadow.per_kg_co2 * self.cap_kg.get(index, 0.0) + shadow.per_kwh_lost * allowed_lost_kwh
+        cuts[:, -1] -= credit
+        self.cuts.add(index, (shadow, credit), self.stage.discount(self.stage.window[index]) * cuts)

@@ -48,7 +48,7 @@ technologies:
   gas_boiler: {unit_size: 250, max_units: 10}
   electrolyser: {unit_size: 50, max_units: 10}
   power_to_gas: {unit_size: 100, max_units: 3}
-  carbon_capture: {unit_size: 100, max_units: 6}  # kg of CO2 an hour
+  carbon_capture: {unit_size: 200, max_units: 6}  # kg of CO2 an hour
   pv: {unit_size: 1000, max_units: 12}  # m²
   solar_thermal: {unit_size: 500, max_units: 6}
   photocatalytic: {unit_size: 500, max_units: 6}

@@ -149,7 +149,15 @@ class Search:
         self._report(self.bounds)
 
     def try_neighbours(self) -> None:
-        """Value each fleet one unit away, whatever the cuts say. For where negative weights make them no bounds."""
+        """Look at each fleet one unit away, whatever the master says. For where negative weights void its bounds."""
         steps = np.vstack([sign * np.eye(len(self.best), dtype=np.int64) for sign in (1, -1)])
-        while any(self.visit(units) for units in filter(self._choices.allows, self.best + steps)):
+        # At N-1 only the intact state's weight can be negative, and a glance gives that state's cost exactly.
+        is_glance_a_bound = self._choices.outage_order == 1
+        while self._has_passes_left:
+            cutoff = self._cutoff
+            for units in filter(self._choices.allows, self.best + steps):
+                if not is_glance_a_bound or self._estimate(units) < self._cutoff:
+                    self.visit(units)
+            if self.best_cost >= cutoff:
+                return
             self.descend()

@@ -5,6 +5,7 @@ import pytest
 
 from events.event import Event
 from forecasts.forecast import Forecast
+from forecasts.technology import Capture
 from planner.cap_reach import impose_caps
 from planner.effort import Effort
 from planner.errors import CapOutOfReach
@@ -117,3 +118,14 @@ def test_a_fleet_overtaken_by_demand_runs_as_cleanly_as_it_can_and_the_monitor_f
     watched = simulate(of_project, HTED())
     assert [stage.trigger for stage in watched.stages] == ["start", "event"]
     assert watched.ledger[1]["co2_tonnes"] == pytest.approx(0.19 * HEAT_KWH / 1000)
+
+
+def test_load_is_not_shed_to_run_capture():
+    # Only 110 kW can be had. The 10 kW to spare capture 50 kg an hour; each kWh shed would capture 5 kg more.
+    engine = technology("engine", converter("gas", {"electricity": 0.2}, capturable=True), unit_size=110)
+    capture = technology("capture", Capture(electricity_kwh_per_kg=0.2))
+    of_site = site({"electricity": 100}, [engine, capture], gas=connection(0.04, co2=0.2), co2_cap_tonnes={START: 300})
+    capped = operate(of_site, {"engine": 1, "capture": 1}).capped
+    assert not capped.is_met
+    assert capped.operation.lost_load_kwh == pytest.approx(0, abs=1e-6)
+    assert capped.operation.co2_kg == pytest.approx(8760 * (110 - 50))
