@@ -1,0 +1,39 @@
+"""The stages of a run, kept so that each can be solved again in other ways."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forecasts.hours import Integers
+from planner.planner import Plan, Report
+from planner.settings import Solving
+from planner.stage import Stage
+from sim.policies import HTED
+from sim.project import Project
+from sim.services import Services
+from sim.simulation import Simulation
+
+
+class Planned(NamedTuple):
+    stage: Stage
+    plan: Plan
+
+    @property
+    def units(self) -> Integers:
+        """The plan as a choice among the stage's options."""
+        chosen = {(cohort.name, cohort.installed): cohort.units for cohort in self.plan.fleet}
+        return np.array([*(chosen.get((option.name, option.installed), 0) for option in self.stage.options), 1])
+
+
+def planned_stages(project: Project, solving: Solving) -> list[Planned]:
+    """Under HTED."""
+    planned = []
+
+    class Keeping(Services):
+        def plan(self, stage: Stage, report: Report = lambda bounds: None) -> Plan:
+            planned.append(Planned(stage, super().plan(stage, report)))
+            return planned[-1].plan
+
+    with Keeping(project, solving) as services:
+        Simulation(services, HTED()).run()
+    return planned

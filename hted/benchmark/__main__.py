@@ -1,0 +1,81 @@
+"""Runs the benchmark's parts, and prints each as a Markdown table."""
+
+import argparse
+import os
+import platform
+import tempfile
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
+
+from experiments.benchmark.passes import pass_rows, similarity_rows
+from experiments.benchmark.stages import Planned, planned_stages
+from experiments.benchmark.typical_days import typical_day_rows
+from forecasts.errors import InputError
+from hted.benchmark import commands
+from hted.benchmark.processes import timed_run
+from hted.benchmark.sizing_case import write_sizing_case
+from hted.case import Case, load_case
+from hted.case.reference.markdown import table
+from hted.installation import versions
+from planner.settings import Solving
+from sim.records import Row
+
+_SOLVING = Solving(jobs=2)
+
+
+@cache
+def _example() -> Case:
+    return load_case("example")
+
+
+@cache
+def _stages() -> list[Planned]:
+    return planned_stages(_example().project, _SOLVING)
+
+
+# Each is handed the sizing case.
+_PARTS: dict[str, Callable[[Path], Iterable[Row]]] = {
+    "passes": lambda _: pass_rows(_stages()),
+    "similarity": lambda _: similarity_rows(_stages()),
+    "days": lambda _: typical_day_rows(_example().project, _SOLVING, _stages(), (12, 24)),
+    "benders": lambda _: commands.benders_rows(),
+    "pypsa": commands.pypsa_rows,
+    "runs": lambda _: commands.run_rows(),
+    "scaling": lambda _: commands.scaling_rows(),
+    "methods": commands.method_rows,
+}
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    assert isinstance(value, int | float)
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m hted.benchmark", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(_PARTS)}; all by default")
+    parser.add_argument("--sizing-case", type=Path, help="a one-year case of sources and converters, without outages")
+    arguments = parser.parse_args()
+    if unknown := [part for part in arguments.parts if part not in _PARTS]:
+        parser.error(f"{unknown[0]!r} is no part. Give any of {', '.join(_PARTS)}.")
+
+    print(f"{platform.machine()}, {os.cpu_count()} cores; " + ", ".join(map(" ".join, versions().items())))
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            sizing_case = arguments.sizing_case or write_sizing_case(_example(), Path(folder))
+            load_case(sizing_case)
+            # So that no timing includes Numba's first compilation.
+            timed_run("example", "--days 1 --set horizon.years=1")
+            for part in arguments.parts or _PARTS:
+                rows = list(_PARTS[part](sizing_case))
+                cells = [[_cell(row.get(column, "")) for column in rows[0]] for row in rows]
+                print(f"\n## {part}\n\n{table(list(rows[0]), cells)}", flush=True)
+        except InputError as error:
+            parser.error(str(error))
+
+
+if __name__ == "__main__":
+    main()
