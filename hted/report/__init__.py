@@ -1,10 +1,12 @@
 """The report: one HTML page that works offline, drawn from results alone."""
 
-from html import escape
-
 from hted.results import Results
 
 
 def render_report(results: Results) -> str:
-    tables = "".join(f"<h2>{escape(name)}</h2>{table.head(60).to_html()}" for name, table in results.tables.items())
-    return f"<!doctype html><meta charset=utf-8><h1>{escape(results.summary['name'])}</h1>{tables}"
+    """The same results, fresh or loaded from their folder, give the same page."""
+    # Imported here, so that the terminal can share `wording` without loading the rest.
+    from hted.report.page import page_html
+    from hted.report.sections import sections_of, subtitle_of
+
+    return page_html(results.summary["name"], subtitle_of(results.summary), sections_of(results))

@@ -1,0 +1,181 @@
+"""The opening: what to build now, what it costs, when to plan again, and what to watch."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from hted.report import charts
+from hted.report.blocks import Beside, Block, Card, Cards, Figure, Key, Points, Section, Table, Text
+from hted.report.palette import ORANGE, PALE, SKY, Look
+from hted.report.terms import Row, Terms, rows_of
+from hted.report.wording import amount, band_side, counted, is_missing, listed, move, period, policy_name
+from hted.results import Results
+
+_MOST_NAMED = 3
+_HOLDS, _UNTRIED = Key("The plan holds", Look(SKY)), Key("The limit lies in here", Look(PALE))
+_PAYS = Key("Re-planning pays", Look(ORANGE, "/"))
+
+
+def answer_section(results: Results, lead: Results | None, findings: Sequence[str], terms: Terms) -> Section:
+    summary, watch = results.summary, rows_of(results["watch"])
+    decisions = [row for row in rows_of(results["decisions"]) if row["stage"] == 1]
+    decisions.sort(key=lambda row: -row["purchase_price"])
+    cards = (
+        _build_card(decisions, terms),
+        _cost_card(summary, lead, decisions, terms),
+        _again_card(summary, lead, bool(watch), terms),
+        _watch_card(watch, terms),
+    )
+    blocks: list[Block] = [Cards(cards)]
+    if findings:
+        blocks.append(Points("", findings, "finding"))
+    if count := len(summary["warnings"]):
+        blocks.append(Points("", [f"Read the {counted(count, 'warning')} near the end before you decide."], "warning"))
+    details: list[Block] = [_build_table(decisions, terms)] if decisions else []
+    if watch:
+        details.append(_watch_figure(watch, terms))
+    blocks.append(Beside(details))
+    if watch:
+        blocks.append(band_table("How far each driver may move", watch, terms))
+    if summary["kind"] == "plan":
+        blocks.append(Text("This plans the first stage alone. `hted compare` follows the case to the end."))
+    return Section("answer", "The answer", blocks)
+
+
+def _build_card(decisions: Sequence[Row], terms: Terms) -> Card:
+    def named(column: str) -> str:
+        items = [
+            f"{terms.technologies[row['technology']].label} ({terms.size(row['technology'], row[column])})"
+            for row in decisions
+            if row[column]
+        ]
+        if len(items) > _MOST_NAMED + 1:
+            items[_MOST_NAMED:] = [f"{len(items) - _MOST_NAMED} more, listed below"]
+        return listed(items) if items else ""
+
+    bought = [row for row in decisions if row["bought"]]
+    retire = f" Retire early: {named('retired_early')}." if named("retired_early") else ""
+    if not bought:
+        keep = f" Keep {named('kept')}." if named("kept") else ""
+        return Card("What to build now", "Nothing", f"The plan buys no plant in {terms.years[0]}.{keep}{retire}")
+    headline = f"{len(bought)} technologies" if len(bought) > 1 else terms.technologies[bought[0]["technology"]].label
+    return Card("What to build now", headline, f"Buy {named('bought')}.{retire}")
+
+
+def _cost_card(summary: Mapping[str, Any], lead: Results | None, decisions: Sequence[Row], terms: Terms) -> Card:
+    def outcome(cost: float) -> str:
+        return f"costs {terms.money(cost)}" if cost >= 0 else f"earns a net {terms.money(-cost)}"
+
+    stage, years = summary["stages"][0], terms.years
+    first_stage = period(stage["start_year"], stage["planned_through"])
+    if lead is None:
+        detail = f"Owning and running the system {outcome(stage['planned_cost'])} in {first_stage}"
+    else:
+        detail = f"Owning and running the system {outcome(lead.summary['total_cost'])} in {period(years[0], years[-1])}"
+        detail += f" under {policy_name(summary['policy'])}" if summary["kind"] == "compare" else ""
+    detail += f", discounted to {years[0]}. The value of the plant left at the end is taken off."
+    price = sum(row["purchase_price"] for row in decisions)
+    return Card("What it costs", f"{terms.money(price)} now" if price else "Nothing to pay now", detail)
+
+
+def _again_card(summary: Mapping[str, Any], lead: Results | None, has_watch: bool, terms: Terms) -> Card:
+    due = summary["stages"][0]["planned_through"] + 1
+    is_watching = summary["planning"]["trigger_threshold"] is not None
+    if due in terms.years:
+        headline, detail = f"In {due}", f"This plan covers {period(terms.years[0], due - 1)}."
+    else:
+        headline, detail = f"After {due - 1}", "This plan runs to the end of the horizon."
+    if has_watch and is_watching:
+        detail += " It pays to plan sooner if a driver passes its limit."
+    by_event = [stage["start_year"] for stage in lead.summary["stages"] if stage["trigger"] == "event"] if lead else []
+    if by_event:
+        years = listed(by_event) if len(by_event) <= 2 * _MOST_NAMED else f"{len(by_event)} years, from {by_event[0]}"
+        detail += f" In this run, events brought a new plan forward in {years}."
+    return Card("When to plan again", headline, detail)
+
+
+def _watch_card(watch: Sequence[Row], terms: Terms) -> Card:
+    if not watch:
+        why = "The first plan covers one year only, or no demand or price can move, so no limit was sought."
+        return Card("What to watch", "No limits to watch", why)
+    limits = [
+        (terms.driver(row["driver"]), min(moves, key=abs))
+        for row in watch
+        if (moves := [row[side] for side in ("fires_up_at", "fires_down_at") if not is_missing(row[side])])
+    ]
+    if not limits:
+        widest = f"{move(max(r['quiet_down_to'] for r in watch))} to {move(min(r['quiet_up_to'] for r in watch))}"
+        return Card("What to watch", "No limit found", f"No single move from {widest} makes re-planning pay.")
+    (name, nearest), *others = sorted(limits, key=lambda limit: abs(limit[1]))
+    detail = f"Re-planning pays if it {'rises' if nearest > 0 else 'falls'} {move(abs(nearest))[1:]} from the forecast."
+    if others:
+        detail += f" Next: {listed(f'{other} at {move(at)}' for other, at in others[: _MOST_NAMED - 1])}."
+    return Card("What to watch", name, detail)
+
+
+def _build_table(decisions: Sequence[Row], terms: Terms) -> Table:
+    fates = {"kept": "Keep", "retired_early": "Retire early", "expired": "Worn out"}
+    fates = {column: name for column, name in fates.items() if any(row[column] for row in decisions)}
+
+    def cells(row: Row) -> Iterator[str | Key]:
+        name = row["technology"]
+        yield terms.technologies[name]
+        yield f"{row['bought']:,} × {terms.size(name, 1)}" if row["bought"] else "-"
+        yield from (terms.size(name, row[column]) if row[column] else "-" for column in fates)
+        yield amount(row["purchase_price"]) if row["bought"] else "-"
+
+    total = ["To pay now", *[""] * (1 + len(fates)), amount(sum(row["purchase_price"] for row in decisions))]
+    return Table(
+        f"The decision for {terms.years[0]}",
+        ["Technology", "Buy", *fates.values(), f"Price, {terms.money_unit}"],
+        [*(list(cells(row)) for row in decisions), total],
+        "Prices include installation.",
+        total_row=len(decisions),
+    )
+
+
+def _watch_figure(watch: Sequence[Row], terms: Terms) -> Figure:
+    furthest = max(
+        abs(value)
+        for row in watch
+        for name, value in row.items()
+        if name.endswith(("_to", "_at")) and not is_missing(value)
+    )
+    spans: dict[Key, list[tuple[int, float, float]]] = {_HOLDS: [], _UNTRIED: [], _PAYS: []}
+    for place, row in enumerate(watch):
+        spans[_HOLDS].append((place, row["quiet_down_to"], row["quiet_up_to"]))
+        for side, sign in (("down", -1), ("up", 1)):
+            if not is_missing(fires_at := row[f"fires_{side}_at"]):
+                spans[_UNTRIED].append((place, row[f"quiet_{side}_to"], fires_at))
+                # A little past the furthest move, so that a limit found just there shows.
+                spans[_PAYS].append((place, fires_at, sign * 1.1 * furthest))
+    series = [
+        charts.bars(
+            key,
+            [place for place, _, _ in rows],
+            [end - start for _, start, end in rows],
+            flat=True,
+            base=[start for _, start, _ in rows],
+            width=0.6,
+        )
+        for key, rows in spans.items()
+        if rows
+    ]
+    names = [terms.driver(row["driver"]) for row in watch]
+    x = charts.share_axis("Move from the forecast, %", signed=True, range=[-1.1 * furthest, 1.1 * furthest])
+    height_px = charts.rows_height_px(names, 34)
+    drawn = charts.panel(series, x, charts.name_axis(names), height_px=height_px, barmode="overlay", hovermode=False)
+    caption = f"One driver at a time, for a lasting move that becomes known in {watch[0]['year']}."
+    return Figure("The limits to watch", caption, [drawn])
+
+
+def band_table(title: str, band: Sequence[Row], terms: Terms) -> Table:
+    rows = [
+        (
+            terms.driver(row["driver"]),
+            band_side(row["quiet_down_to"], row["fires_down_at"]).capitalize(),
+            band_side(row["quiet_up_to"], row["fires_up_at"]).capitalize(),
+        )
+        for row in band
+    ]
+    caption = "The plan holds up to the first figure, and re-planning pays at the second. Larger moves were not tried."
+    return Table(title, ("Driver", "If it falls", "If it rises"), rows, caption, text_columns=(0, 1, 2))

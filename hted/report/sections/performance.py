@@ -1,0 +1,120 @@
+"""How the fleet ages and fails, the energy that it leaves unserved, and its CO2."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from math import nan
+
+from hted.report import charts
+from hted.report.blocks import Beside, Block, Figure, Key, Panel, Section, Table
+from hted.report.palette import VERMILION, Look
+from hted.report.terms import Row, Terms, readable, rows_of
+from hted.report.wording import amount, percent, policy_name
+from hted.results import Results
+
+_CAP = Key("CO2 cap", Look(VERMILION, dash="dash"))
+# By column of the fleet's table: its title, its unit, and the factor into that unit.
+_CONDITION = {"age": ("Age", "years", 1), "unavailability": ("Failure rate", "% of days down", 100)}
+
+
+def performance_section(runs: Mapping[str, Results], lead: Results, terms: Terms) -> Section:
+    fleets = {name: rows_of(run["fleet"]) for name, run in runs.items()}
+    blocks: list[Block] = []
+    if len(runs) > 1 and any(fleets.values()):
+        blocks.append(_fleet_by_policy(fleets, terms))
+    if fleet := fleets[lead.summary["policy"]]:
+        blocks.append(_fleet_by_technology(fleet, lead.summary["policy"], terms))
+    blocks.append(Beside([_not_served(runs, lead, terms), _emissions(runs, lead, terms)]))
+    if any(round(run.summary["energy_not_served_kwh"], 4) for run in runs.values()):
+        blocks.append(_not_served_by_carrier(runs, terms))
+    return Section("performance", "Ageing, reliability and CO2", blocks)
+
+
+def _yearly_mean(cohorts: Iterable[Row], column: str, years: range) -> list[float]:
+    """Each unit counts once. NaN in years with none."""
+    totals, units = dict.fromkeys(years, 0.0), dict.fromkeys(years, 0)
+    for cohort in cohorts:
+        totals[cohort["year"]] += cohort["units"] * cohort[column] * _CONDITION[column][2]
+        units[cohort["year"]] += cohort["units"]
+    return [totals[year] / units[year] if units[year] else nan for year in years]
+
+
+def _fleet_by_policy(fleets: Mapping[str, Sequence[Row]], terms: Terms) -> Figure:
+    panels = [
+        charts.panel(
+            [
+                charts.line(terms.policies[name], terms.years, _yearly_mean(fleet, column, terms.years))
+                for name, fleet in fleets.items()
+            ],
+            charts.year_axis(terms.years),
+            charts.value_axis(unit.capitalize()),
+            title,
+            230,
+        )
+        for column, (title, unit, _) in _CONDITION.items()
+    ]
+    return Figure("The fleet's age and failure rate", "The mean over all units in service.", panels, 2)
+
+
+def _fleet_by_technology(fleet: Sequence[Row], policy: str, terms: Terms) -> Figure:
+    cohorts = {name: rows for name in terms.technologies if (rows := [r for r in fleet if r["technology"] == name])}
+    names = [terms.technologies[name].label for name in cohorts]
+
+    def panel(column: str) -> Panel:
+        title, unit, _ = _CONDITION[column]
+        means = [_yearly_mean(rows, column, terms.years) for rows in cohorts.values()]
+        highest = max(value or 0.0 for row in means for value in charts.numbers(row))
+        cells = charts.heatmap(terms.years, range(len(names)), means, unit, ygap=3, zmin=0, zmax=highest or 1)
+        x, height_px = charts.year_axis(terms.years), charts.rows_height_px(names, 26) + 50
+        return charts.panel([cells], x, charts.name_axis(names), title, height_px, hovermode="closest")
+
+    caption = "The mean over each technology's units; blank where it has none. Units fail more as they age."
+    return Figure(
+        f"Age and failure rate by technology under {policy_name(policy)}", caption, [*map(panel, _CONDITION)], 2
+    )
+
+
+def _by_year(runs: Mapping[str, Results], column: str, terms: Terms) -> list[charts.Series]:
+    # The ledger's last row is no year of operation.
+    values = {terms.policies[name]: run["ledger"][column].tolist()[:-1] for name, run in runs.items()}
+    draw = charts.line if len(runs) > 1 else charts.bars
+    return [draw(key, terms.years, yearly) for key, yearly in values.items()]
+
+
+def _not_served(runs: Mapping[str, Results], lead: Results, terms: Terms) -> Figure:
+    series = _by_year(runs, "energy_not_served_kwh", terms)
+    if not any(value for entry in series for value in entry.trace["y"]):
+        caption = "All demand is served in every year."
+    elif lead.summary["seed"] is None:
+        caption = "Demand that is not met, with the chance of failures counted in."
+    else:
+        caption = "Demand that is not met, with the failures that were sampled."
+    drawn = charts.panel(series, charts.year_axis(terms.years), charts.value_axis("kWh a year"), height_px=250)
+    return Figure("Energy not served", caption, [drawn])
+
+
+def _emissions(runs: Mapping[str, Results], lead: Results, terms: Terms) -> Figure:
+    series = _by_year(runs, "co2_tonnes", terms)
+    if caps := lead.summary["co2_cap_tonnes"]:
+        series.append(charts.line(_CAP, terms.years, (caps.get(str(year), nan) for year in terms.years), marked=True))
+    drawn = charts.panel(series, charts.year_axis(terms.years), charts.value_axis("t of CO2 a year"), height_px=250)
+    return Figure("CO2", "Net emissions from the gas and the grid power used.", [drawn])
+
+
+def _not_served_by_carrier(runs: Mapping[str, Results], terms: Terms) -> Table:
+    kwh: dict[tuple[str, str, str], float] = defaultdict(float)
+    for name, run in runs.items():
+        energy = run["energy"]
+        for row in rows_of(energy[energy["role"].isin(["demand", "lost_load"])]):
+            kwh[row["carrier"], name, row["role"]] += abs(row["kwh"])
+
+    def cell(carrier: str, policy: str) -> str:
+        lost, demand = kwh[carrier, policy, "lost_load"], kwh[carrier, policy, "demand"]
+        return f"{amount(lost)} ({percent(lost / demand)})" if demand else amount(lost)
+
+    carriers = list(dict.fromkeys(carrier for carrier, _, _ in kwh))
+    return Table(
+        "Energy not served, by carrier",
+        ("Carrier", *(terms.policies[name].label for name in runs)),
+        [(readable(carrier), *(cell(carrier, name) for name in runs)) for carrier in carriers],
+        "In kWh over the horizon, and as a share of the demand.",
+    )

@@ -1,0 +1,134 @@
+"""The sensitivity study: costs, MB and MC as one driver or a pair moves (Fig. 17)."""
+
+import math
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+
+from hted.report import charts
+from hted.report.blocks import Beside, Block, Figure, Fold, Key, Panel, Section, Table, Text
+from hted.report.palette import BLUE, COST_LINES, INK, ORANGE, QUIET, SLATE, VERMILION, Look
+from hted.report.sections.answer import band_table
+from hted.report.terms import Row, Terms, rows_of
+from hted.report.wording import amount, is_missing, move, period
+from hted.results import Results
+
+_CHANGES = ("change", "change_2")
+_BAND = Key("The plan holds (Eq. 9 is quiet)", Look(QUIET))
+_FIRES = Key("Re-planning pays", Look(VERMILION), "diamond")
+_COSTS = {
+    "investment": Key("Investment", COST_LINES["investment"]),
+    "running_cost": Key("Running cost", Look(ORANGE)),
+    "total_cost": Key("Total, re-planned", Look(INK)),
+    "total_cost_carrying_on": Key("Total, keeping the plan", Look(SLATE, dash="dot")),
+}
+_BENEFIT, _COST = Key("Saving (MB)", Look(BLUE)), Key("Cost (MC)", Look(ORANGE))
+_HURDLE = Key("Cost plus threshold", Look(SLATE, dash="dash"))
+
+
+def findings(results: Results, terms: Terms) -> list[str]:
+    lines = []
+    for band in rows_of(results["band"]):
+        words = (
+            f"{terms.driver(band['driver'])}, revised in {band['year']}: the plan holds from "
+            f"{move(band['quiet_down_to'])} to {move(band['quiet_up_to'])}."
+        )
+        limits = [move(band[side]) for side in ("fires_down_at", "fires_up_at") if not is_missing(band[side])]
+        lines.append(
+            f"{words} "
+            + (f"Re-planning pays at {' and at '.join(limits)}." if limits else "That is the whole range tried.")
+        )
+    if len(lines) > 1:
+        fired = results["sensitivity"]["fired"].tolist()
+        lines.append(f"When both move, re-planning pays at {sum(fired)} of the {len(fired)} points tried.")
+    return lines
+
+
+def section(results: Results, terms: Terms) -> Section:
+    points, bands = rows_of(results["sensitivity"]), rows_of(results["band"])
+    columns = _CHANGES[: len(bands)]
+    blocks: list[Block] = [
+        Text(
+            f"At each point the plan for {period(*results.summary['window'])} is made again, starting from the plant "
+            "in hand. MB is the running cost that this saves because of the move, and MC the capital that it takes. "
+            "Re-planning pays where MB exceeds MC by the threshold (Eq. 9)."
+        )
+    ]
+    if any(math.isinf(point["marginal_benefit"]) for point in points):
+        blocks.append(Text("Where MB is not drawn, the plant in hand would miss the CO2 cap, which always fires."))
+    if len(bands) > 1:
+        blocks.append(_grid(points, [terms.driver(band["driver"]) for band in bands], terms))
+    for column, band in zip(columns, bands, strict=True):
+        alone = [point for point in points if not any(point[other] for other in columns if other != column)]
+        blocks.append(Beside(_curves(alone, column, band, terms)))
+    blocks.append(band_table("The band in which the plan holds", bands, terms))
+    blocks.append(Fold("Every point, in figures", [_table(points, bands, terms)]))
+    return Section("sensitivity", "Sensitivity", blocks)
+
+
+def _curves(points: Sequence[Row], column: str, band: Row, terms: Terms) -> list[Figure]:
+    name, changes = terms.driver(band["driver"]), [point[column] for point in points]
+    x = charts.share_axis(f"{name}, move in %", signed=True)
+    y = charts.value_axis(f"Discounted, {terms.money_unit}")
+    shaded = {"type": "rect", "x0": band["quiet_down_to"], "x1": band["quiet_up_to"], "yref": "paper", "y0": 0, "y1": 1}
+    shaded |= {"fillcolor": QUIET, "opacity": 0.55, "line": {"width": 0}, "layer": "below"}
+
+    def curve(key: Key, value_of: Callable[[Row], float]) -> charts.Series:
+        return charts.line(key, changes, map(value_of, points), marked=key.look.dash == "solid")
+
+    costs = [curve(key, itemgetter(cost)) for cost, key in _COSTS.items()]
+    weighing = [
+        curve(_HURDLE, lambda point: point["marginal_cost"] + point["threshold"]),
+        curve(_COST, itemgetter("marginal_cost")),
+        curve(_BENEFIT, itemgetter("marginal_benefit")),
+    ]
+    if fired := [point for point in points if point["fired"]]:
+        heights = [p["marginal_benefit" if math.isfinite(p["marginal_benefit"]) else "marginal_cost"] for p in fired]
+        weighing.append(charts.dots(_FIRES, [point[column] for point in fired], heights, 13, hoverinfo="skip"))
+    figures = []
+    for title, caption, series in (
+        (f"{name}: the cost of the new plan", "Investment is the cost of holding the plant for these years.", costs),
+        (f"{name}: does re-planning pay?", "It pays where the saving reaches the dashed line.", weighing),
+    ):
+        drawn = charts.panel(series, x, y, height_px=300, shapes=[shaded])
+        figures.append(Figure(title, caption, [drawn], keys=[*drawn.keys, _BAND]))
+    return figures
+
+
+def _grid(points: Sequence[Row], names: Sequence[str], terms: Terms) -> Figure:
+    across, up = (sorted({point[column] for point in points}) for column in _CHANGES)
+    at = {(point["change"], point["change_2"]): point for point in points}
+    fired = [place for place, point in at.items() if point["fired"]]
+    x, y = (charts.share_axis(f"{name}, move in %", signed=True, showgrid=False, zeroline=False) for name in names)
+    rim = {"line": {"color": "white", "width": 1}}
+
+    def panel(title: str, value_of: Callable[[Row], float]) -> Panel:
+        values = [[value_of(at[first, second]) for first in across] for second in up]
+        series = [
+            charts.heatmap(across, up, values, terms.money_unit, xgap=1, ygap=1),
+            charts.dots(_FIRES, (a for a, _ in fired), (b for _, b in fired), 9, hoverinfo="skip", marker=rim),
+        ]
+        return charts.panel(series, x, y, title, 330, hovermode="closest")
+
+    panels = [
+        panel("Investment", itemgetter("investment")),
+        panel("Running cost", itemgetter("running_cost")),
+        panel("Saving (MB)", itemgetter("marginal_benefit")),
+        panel("Cost (MC)", itemgetter("marginal_cost")),
+    ]
+    caption = "Each cell is one new plan. Where there is no mark, the old plan holds."
+    return Figure("When both move", caption, panels, 2, [_FIRES] if fired else [])
+
+
+def _table(points: Sequence[Row], bands: Sequence[Row], terms: Terms) -> Table:
+    figures = {"investment": "Investment", "running_cost": "Running cost", "marginal_benefit": "MB"}
+    figures |= {"marginal_cost": "MC", "threshold": "Threshold"}
+    rows = [
+        (
+            *(move(point[column]) for column in _CHANGES[: len(bands)]),
+            *(amount(point[name]) for name in figures),
+            "Yes" if point["fired"] else "No",
+        )
+        for point in points
+    ]
+    header = (*(terms.driver(band["driver"]) for band in bands), *figures.values(), "Pays")
+    return Table("", header, rows, f"In {terms.money_unit}, discounted to {terms.years[0]}.")

@@ -1,0 +1,172 @@
+"""The stages under each policy, and why each event did or did not start one (Fig. 10)."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from hted.report import charts
+from hted.report.blocks import Block, Figure, Fold, Key, Section, Table, Text
+from hted.report.palette import GREY, INK, NAVY, ORANGE, QUIET, VERMILION, Look
+from hted.report.terms import Row, Terms, rows_of
+from hted.report.wording import amount, counted, move, period, policy_name
+from hted.results import Results
+
+_STAGES = {
+    "start": Key("First stage", Look(NAVY)),
+    "time": Key("Stage begun by the clock", Look(QUIET)),
+    "event": Key("Stage begun by an event", Look(ORANGE)),
+}
+_TAKEN_IN = Key("Event met by a stage that was due", Look(NAVY), "circle")
+_EVENTS = {
+    "fired": Key("Event that fired", Look(VERMILION), "diamond"),
+    "quiet": Key("Event weighed, did not fire", Look(INK), "circle-open"),
+    "unwatched": Key("Event not weighed", Look(GREY), "triangle-down"),
+    "start": _TAKEN_IN,
+    "time": _TAKEN_IN,
+}
+_HABITS = {
+    "ssp": "SSP plans once.",
+    "msp": "MSP plans at fixed intervals.",
+    "hted": "HTED plans at fixed intervals, and also when re-planning pays, which restarts its clock.",
+}
+
+
+def timeline_section(runs: Mapping[str, Results], lead: Results, terms: Terms) -> Section:
+    blocks: list[Block] = [_timeline(runs, terms)]
+    events, triggers = rows_of(lead["events"]), rows_of(lead["triggers"])
+    if rows := list(_event_rows(runs, lead, events, triggers, terms)):
+        title = f"Each event under {policy_name(lead.summary['policy'])}"
+        caption = (
+            "An event fires when what re-planning would save, less what it would cost, reaches the threshold (Eq. 9)."
+        )
+        header = ("Year", "What changed", "Outcome", "Why")
+        blocks.append(Table(title, header, rows, caption, text_columns=range(4), is_prose=True))
+    else:
+        blocks.append(Text("The case has no events, so the first forecast holds throughout."))
+    if triggers:
+        blocks.append(Fold("Every time that re-planning was weighed", [_trigger_table(triggers, terms)]))
+    return Section("timeline", "Stages and events", blocks)
+
+
+def _timeline(runs: Mapping[str, Results], terms: Terms) -> Figure:
+    stages = [(place, row) for place, run in enumerate(runs.values()) for row in rows_of(run["stages"])]
+    series = []
+    for trigger, key in _STAGES.items():
+        if chosen := [(place, row) for place, row in stages if row["trigger"] == trigger]:
+            entry = charts.bars(
+                key,
+                [place + 0.14 for place, _ in chosen],
+                [row["end_year"] + 1 - row["start_year"] for _, row in chosen],
+                flat=True,
+                base=[row["start_year"] for _, row in chosen],
+                width=0.5,
+                text=[str(row["start_year"]) for _, row in chosen],
+                textposition="inside",
+                insidetextanchor="start",
+                textangle=0,
+                hovertext=[f"{key.label}: {period(row['start_year'], row['end_year'])}" for _, row in chosen],
+                hoverinfo="text",
+            )
+            entry.trace["marker"]["line"] = {"color": "white", "width": 2}
+            series.append(entry)
+    marks: dict[Key, dict[tuple[int, int], list[str]]] = {key: {} for key in _EVENTS.values()}
+    for place, run in enumerate(runs.values()):
+        for event in rows_of(run["events"]):
+            at = (max(event["year"], terms.years[0]), place)
+            marks[_EVENTS[event["outcome"]]].setdefault(at, []).append(charts.literal(_change(event, terms)))
+    for key, changes in marks.items():
+        if changes:
+            x, y = [year for year, _ in changes], [place - 0.26 for _, place in changes]
+            hover = ["<br>".join(lines) for lines in changes.values()]
+            series.append(charts.dots(key, x, y, 10, hovertext=hover, hoverinfo="text"))
+    names = [terms.policies[name].label for name in runs]
+    drawn = charts.panel(
+        series,
+        charts.year_axis(range(terms.years.start, terms.years.stop + 1), showgrid=True),
+        charts.name_axis(names),
+        height_px=charts.rows_height_px(names, 62),
+        barmode="overlay",
+        hovermode="closest",
+        uniformtext={"mode": "hide", "minsize": 9},
+    )
+    habits = [_HABITS[family] for name in runs if (family := name.partition(":")[0]) in _HABITS]
+    return Figure(
+        "When each plan is made", " ".join(["A stage is the time that one plan is followed.", *habits]), [drawn]
+    )
+
+
+def _change(event: Row, terms: Terms) -> str:
+    words = f"{terms.driver(event['driver'])} {move(event['factor'] - 1)}"
+    if event["until"] < terms.years[-1]:
+        return f"{words} in {period(event['from'], event['until'])}"
+    return words if event["from"] == event["year"] else f"{words} from {event['from']}"
+
+
+def _event_rows(
+    runs: Mapping[str, Results], lead: Results, events: Sequence[Row], triggers: Sequence[Row], terms: Terms
+) -> Iterator[Sequence[str | Key]]:
+    """One row for each year with news, since the monitor weighs a year's events together."""
+    weighed = {row["year"]: row for row in triggers}
+    by_event = {stage["start_year"] for stage in lead.summary["stages"] if stage["trigger"] == "event"}
+    for year in sorted(by_event | {event["year"] for event in events}):
+        news = [event for event in events if event["year"] == year]
+        outcome = news[0]["outcome"] if news else "fired"
+        changes = "; ".join(_change(event, terms) for event in news) or "No news; earlier changes were weighed again"
+        if outcome == "start":
+            label, why = "In the first plan", "It was known from the start."
+        elif outcome == "time":
+            label, why = "In the next plan", "A stage was due this year anyway, so there was nothing to weigh."
+        elif outcome == "unwatched":
+            label, why = "Not weighed", f"This policy did not weigh it. {_next_plan(lead, year)}"
+        else:
+            label, why = "Fired" if outcome == "fired" else "Did not fire", _why(weighed.get(year), outcome, terms)
+        if outcome == "fired":
+            why = " ".join([why, *(_next_plan(run, year) for run in runs.values() if run is not lead)])
+        yield str(year), changes, _EVENTS[outcome]._replace(label=label), why
+
+
+def _next_plan(run: Results, year: int) -> str:
+    name = policy_name(run.summary["policy"])
+    start = next((stage["start_year"] for stage in run.summary["stages"] if stage["start_year"] >= year), None)
+    if start is None:
+        return f"{name} does not plan again."
+    return f"{name} plans this year too." if start == year else f"{name} waits until {start}."
+
+
+def _why(trigger: Row | None, outcome: str, terms: Terms) -> str:
+    if trigger is None:
+        return "The policy's own rule decided."
+    benefit, cost, threshold = (trigger[name] for name in ("marginal_benefit", "marginal_cost", "threshold"))
+    if math.isnan(threshold):
+        words = "The forecast for the years left in this stage is the one that was planned for."
+    elif math.isinf(threshold):
+        words = "The threshold is infinite."
+    elif math.isinf(benefit):
+        words = "The plant in hand would miss the CO2 cap, and a new plan would meet it."
+    elif not round(benefit, 4) and not trigger["fired"] and cost >= 0:
+        words = f"Re-planning would save nothing. The threshold is {terms.money(threshold)}."
+    else:
+        net = benefit - cost
+        words = (
+            f"Re-planning would {'save' if benefit >= 0 else 'add'} {terms.money(abs(benefit))} in running costs and "
+            f"{'take' if cost >= 0 else 'free'} {terms.money(abs(cost))} of capital. "
+            f"The net {'gain' if net >= 0 else 'loss'} of {terms.money(abs(net))} "
+            f"{'reaches' if trigger['fired'] else 'falls short of'} the threshold of {terms.money(threshold)}."
+        )
+    return words if trigger["fired"] == (outcome == "fired") else f"{words} The policy's own rule decided otherwise."
+
+
+def _trigger_table(triggers: Sequence[Row], terms: Terms) -> Table:
+    rows = [
+        (
+            str(row["year"]),
+            str(row["stage_start"]),
+            *(amount(row[name]) for name in ("marginal_benefit", "marginal_cost", "threshold")),
+            "Yes" if row["fired"] else "No",
+        )
+        for row in triggers
+    ]
+    caption = (
+        f"Weighed {counted(len(rows), 'time')}: at each event, and each year while the forecast differs from the "
+        f"plan's. In {terms.money_unit}, discounted to {terms.years[0]}."
+    )
+    return Table("", ("Year", "Plan of", "Saving (MB)", "Cost (MC)", "Threshold", "Pays"), rows, caption, (0, 1))

@@ -1,0 +1,96 @@
+"""Which policy did best, in words that claim no more than the numbers show."""
+
+from collections.abc import Mapping
+
+from hted.report.terms import Row, Terms, rows_of
+from hted.report.wording import counted, is_missing, listed, percent, policy_name
+from hted.results import Results
+
+# Costs that differ by less than this share are the same.
+_TIE = 1e-9
+_HABITS = {"ssp": "planning once", "msp": "planning at fixed intervals"}
+
+
+def _described(policy: str) -> str:
+    return f"{_HABITS[policy]} ({policy_name(policy)})" if policy in _HABITS else policy_name(policy)
+
+
+def of_comparison(policies: Mapping[str, Row], terms: Terms) -> list[str]:
+    lowest = min(row["total_cost"] for row in policies.values())
+    cheapest = [name for name, row in policies.items() if row["total_cost"] - lowest <= _TIE * abs(lowest)]
+    if len(cheapest) == len(policies):
+        return ["All three policies cost the same in this future, so planning again gains nothing here."]
+    verb = "is" if len(cheapest) == 1 else "are"
+    opening = f"{listed(map(policy_name, cheapest))} {verb} the cheapest in this one future."
+    opening += " HTED plans at fixed intervals, and also whenever a revised forecast makes it pay."
+    return [
+        opening,
+        *(_against(name, row, policies["hted"], terms) for name, row in policies.items() if name != "hted"),
+    ]
+
+
+def _against(name: str, other: Row, hted: Row, terms: Terms) -> str:
+    extra = hted["total_cost"] - other["total_cost"]
+    if abs(extra) <= _TIE * abs(other["total_cost"]):
+        return f"HTED costs the same as {_described(name)}."
+    share = f" ({abs(extra) / other['total_cost']:.1%})" if other["total_cost"] > 0 else ""
+    words = f"HTED costs {terms.money(abs(extra))}{share} {'more' if extra > 0 else 'less'} than {_described(name)}."
+    if abs(extra) <= max(row["largest_gap"] or 0.0 for row in (hted, other)) * abs(other["total_cost"]):
+        return f"{words} That is within the tolerance of the search."
+    unserved_share = (hted["reliability"] - other["reliability"]) / extra
+    if unserved_share > 0.5:
+        part = "All" if unserved_share >= 1 else "Most"
+        return f"{words} {part} of that is the cost put on energy not served, which is no bill."
+    return words
+
+
+def of_futures(results: Results, terms: Terms) -> list[str]:
+    futures = results.summary["futures"]
+    if "statistics" not in results.tables:
+        return [f"No future of the {futures:,} finished under every policy, so the policies cannot be compared."]
+    costs = [row for row in rows_of(results["statistics"]) if row["measure"] == "total_cost"]
+    lowest, finished = min(row["mean"] for row in costs), costs[0]["futures"]
+    cheapest = [policy_name(row["policy"]) for row in costs if row["mean"] - lowest <= _TIE * abs(lowest)]
+    opening = (
+        f"Over {counted(finished, 'sampled future')}, {listed(cheapest)} {'has' if len(cheapest) == 1 else 'share'} "
+        f"the lowest mean cost, {terms.money(lowest)}."
+    )
+    if finished < futures:
+        opening += f" Another {futures - finished:,} failed and {'is' if futures - finished == 1 else 'are'} left out."
+    if finished == 1:
+        opening += " One future cannot show which policy is better."
+    return [opening, *(_paired(row, terms) for row in against_hted(results))]
+
+
+def against_hted(results: Results) -> list[Row]:
+    """The paired differences in cost, each turned to read HTED less the baseline."""
+    rows = []
+    for row in rows_of(results["differences"]):
+        if row["measure"] == "total_cost" and row["policy"] == "hted":
+            rows.append(row)
+        elif row["measure"] == "total_cost" and row["baseline"] == "hted":
+            rows.append(
+                {
+                    "baseline": row["policy"],
+                    "mean_difference": -row["mean_difference"],
+                    "ci95_low": -row["ci95_high"],
+                    "ci95_high": -row["ci95_low"],
+                    "share_lower": row["share_higher"],
+                    "share_higher": row["share_lower"],
+                }
+            )
+    return rows
+
+
+def _paired(row: Row, terms: Terms) -> str:
+    other, mean = _described(row["baseline"]), row["mean_difference"]
+    if not row["share_lower"] and not row["share_higher"]:
+        return f"HTED costs the same as {other} in every future."
+    words = f"HTED costs {terms.money(abs(mean))} {'more' if mean > 0 else 'less'} than {other}"
+    if is_missing(row["ci95_low"]):
+        return f"{words}."
+    words += f" on average. It is cheaper in {percent(row['share_lower'])} of the futures"
+    words += f" and dearer in {percent(row['share_higher'])}."
+    if row["ci95_low"] <= 0 <= row["ci95_high"]:
+        words += " The difference may be chance: its 95% interval includes zero."
+    return words

@@ -1,0 +1,64 @@
+"""What one report calls things, and how each looks, so that all its sections agree."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from hted.report.blocks import Key
+from hted.report.palette import policy_looks, technology_looks
+from hted.report.wording import exact, horizon_years, policy_name, rounded
+
+Row = dict[str, Any]
+
+_PRICES = {"grid.price": "Grid price", "gas.price": "Gas price", "carbon_price": "Carbon price"}
+_QUANTITIES = {"capex": "price", "efficiency": "efficiency"}
+_ACRONYMS = {"pv", "chp", "co2", "h2", "ev"}
+
+
+def rows_of(table: pd.DataFrame) -> list[Row]:
+    """As plain values, which are the same whether the table is fresh or was loaded."""
+    return [dict(zip(table, row, strict=True)) for row in zip(*(table[name].tolist() for name in table), strict=True)]
+
+
+def readable(name: str) -> str:
+    """`heat_pump` as "Heat pump". A name with any styling of its own stays as typed."""
+    if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", name):
+        return name
+    words = " ".join(word.upper() if word in _ACRONYMS else word for word in name.split("_"))
+    return words[0].upper() + words[1:]
+
+
+class Terms:
+    def __init__(self, summary: Mapping[str, Any], policies: Iterable[str]) -> None:
+        self.years = horizon_years(summary)
+        self._currency = summary["currency"] or ""
+        # For axes and column heads, which need a unit even where the case names none.
+        self.money_unit = self._currency or "currency units"
+        self._entries = summary["technologies"]
+        labels = {
+            name: readable(name) if entry["label"] == name else entry["label"] for name, entry in self._entries.items()
+        }
+        uses = Counter(labels.values())
+        self.technologies = {
+            name: Key(labels[name] if uses[labels[name]] == 1 else f"{labels[name]} ({name})", look)
+            for name, look in technology_looks(labels).items()
+        }
+        self.policies = {name: Key(policy_name(name), look) for name, look in policy_looks(policies).items()}
+
+    def money(self, value: float) -> str:
+        return f"{self._currency} {rounded(value)}" if self._currency else rounded(value)
+
+    def size_unit(self, technology: str) -> str:
+        return self._entries[technology]["size_unit"]
+
+    def size(self, technology: str, units: int) -> str:
+        return f"{exact(units * self._entries[technology]['unit_size'])} {self.size_unit(technology)}"
+
+    def driver(self, driver: str) -> str:
+        subject, _, quantity = driver.rpartition(".")
+        if subject in self.technologies and quantity in _QUANTITIES:
+            return f"{self.technologies[subject].label} {_QUANTITIES[quantity]}"
+        return f"{readable(quantity)} demand" if subject == "demand" else _PRICES.get(driver, driver)

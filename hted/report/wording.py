@@ -1,0 +1,100 @@
+"""Numbers and names in words, for the report and the terminal alike."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sim.policies import POLICIES
+
+NO_VALUE = "-"
+COST_LINE_NAMES = {
+    "investment": "Investment",
+    "maintenance": "Maintenance",
+    "energy": "Energy bought, less sold",
+    "reliability": "Cost of energy not served",
+    "emissions": "Cost of CO2",
+    "replanning": "Re-planning",
+}
+TRIGGER_NAMES = {"start": "start", "time": "clock", "event": "event"}
+
+
+def is_missing(value: float | None) -> bool:
+    """Tables hold NaN where a summary holds None."""
+    return value is None or math.isnan(value)
+
+
+def amount(value: float | None) -> str:
+    """Whole numbers where they are large, and three figures where they are small."""
+    if value is None or math.isnan(value):
+        return NO_VALUE
+    if math.isinf(value):
+        return "unlimited"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 4) + 0.0:.3g}"
+
+
+def rounded(value: float) -> str:
+    """For sentences, which need no more than three figures."""
+    if not math.isfinite(value):
+        return amount(value)
+    value = float(f"{value:.3g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{amount(value / size)} {word}"
+    return amount(value)
+
+
+def exact(value: float) -> str:
+    """For sizes and settings, which the user gave."""
+    return f"{value:,.10g}"
+
+
+def change(share: float | None, digits: int = 0) -> str:
+    return NO_VALUE if share is None or math.isnan(share) else f"{round(share, digits + 2) + 0.0:+.{digits}%}"
+
+
+def percent(share: float) -> str:
+    """Three figures at the most, as in 6%, 12.5% and 0.099%."""
+    return NO_VALUE if math.isnan(share) else f"{amount(100 * share)}%"
+
+
+def move(share: float) -> str:
+    """A driver's move, with as many figures as it has."""
+    return ("+" if share > 0 else "") + percent(share)
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[object]) -> str:
+    *most, last = map(str, items)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def period(first_year: int, last_year: int, between: str = " to ") -> str:
+    return str(first_year) if first_year == last_year else f"{first_year}{between}{last_year}"
+
+
+def horizon_years(summary: Mapping[str, Any]) -> range:
+    return range(summary["horizon"]["start"], summary["horizon"]["start"] + summary["horizon"]["years"])
+
+
+def resolution(days: int) -> str:
+    return "all 365 days" if days == 365 else counted(days, "representative day")
+
+
+def policy_name(name: str) -> str:
+    """The built-in policies in capitals, and a user's own as typed."""
+    family, colon, settings = name.partition(":")
+    return family.upper() + colon + settings if family in POLICIES else name
+
+
+def gap_reached(stage: Mapping[str, Any]) -> str:
+    return f"{stage['gap']:.2%}" if stage["gap_proven"] and stage["gap"] is not None else "unproven"
+
+
+def band_side(quiet_to: float, fires_at: float) -> str:
+    """One way of a driver's band. Nothing is known of the moves between the two, or beyond the last one tried."""
+    if is_missing(fires_at):
+        return f"holds to {move(quiet_to)}"
+    return f"holds to {move(quiet_to)}, pays at {move(fires_at)}" if quiet_to else f"pays at {move(fires_at)}"
