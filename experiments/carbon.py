@@ -1,6 +1,6 @@
 """Yearly emissions under sampled gas and power prices (Fig. 18)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +31,9 @@ class _Draw(NamedTuple):
     power_factor: float
 
 
-def carbon_runs(services: Services, scenarios: Mapping[str, PriceRange], runs: int, seed: int) -> Iterator[list[Row]]:
+def carbon_runs(
+    services: Services, scenarios: Mapping[str, PriceRange], runs: int, seed: int
+) -> Generator[list[Row], None, None]:
     """Each run draws one level for each price, known from the start. Run i draws alike in every scenario."""
     draws = []
     for run in range(runs):

@@ -1,12 +1,13 @@
 """The policies over sampled futures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
 
 from events.event import Event
 from events.sampler import sample_events
-from experiments.workers import run_jobs
+from experiments.workers import Cluster, run_jobs
 from planner.settings import Planning
 from sim.policies import HTED, Policy
 from sim.project import Project
@@ -38,8 +39,8 @@ def future_events(project: Project, seed: int, index: int) -> tuple[Event, ...]:
 
 
 def run_futures(
-    services: Services, policies: Sequence[Policy], seed: int, indices: Sequence[int], scheduler: str | None = None
-) -> Iterator[list[Row]]:
+    services: Services, policies: Sequence[Policy], seed: int, indices: Sequence[int], cluster: Cluster | None = None
+) -> Generator[list[Row], None, None]:
     """Yields each future's rows, one for each policy, as it finishes."""
     if not indices:
         return
@@ -47,13 +48,16 @@ def run_futures(
     for policy in policies:
         if not isinstance(policy, MatchedMSP):
             # No future differs before its second year, so that much is solved once, here.
-            Simulation(services, policy, future_events(project, seed, 0)).run_until(project.site.years.start + 1)
-    yield from run_jobs(partial(_run_future, tuple(policies), seed), indices, services, scheduler)
+            simulation = Simulation(services, deepcopy(policy), future_events(project, seed, 0))
+            simulation.run_until(project.site.years.start + 1)
+    work = partial(_run_future, tuple(policies), seed)
+    yield from run_jobs(work, indices, services, cluster, users_classes=map(type, policies))
 
 
 def _run_future(policies: tuple[Policy, ...], seed: int, services: Services, index: int) -> list[Row]:
     events, rows = future_events(services.project, seed, index), []
-    for policy in policies:
+    # What a policy remembers of one future must not reach the next.
+    for policy in deepcopy(policies):
         try:
             if isinstance(policy, MatchedMSP):
                 stage_count = len(Simulation(services, HTED(), events).run().stages)

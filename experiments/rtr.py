@@ -1,6 +1,6 @@
 """The replacement benefit against the RTR (Fig. 15, 16)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 
 from experiments.workers import run_jobs
 from sim.policies import HTED
@@ -11,7 +11,7 @@ from sim.simulation import Simulation
 DEFAULT_RATES = (0.0, 0.025, 0.05, 0.1, 0.125, 0.15, 0.2, 0.25)
 
 
-def rtr_runs(services: Services, rates: Sequence[float]) -> Iterator[tuple[Row, list[Row]]]:
+def rtr_runs(services: Services, rates: Sequence[float]) -> Generator[tuple[Row, list[Row]], None, None]:
     """Yields each rate's totals and its stages."""
     return run_jobs(_run_rate, rates, services)
 

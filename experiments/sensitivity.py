@@ -1,7 +1,7 @@
 """How far a driver may move before re-planning pays (Fig. 17). Every point is the monitor's own."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from itertools import product
 from math import nan
 
@@ -25,8 +25,11 @@ class Probe:
         self.window = monitor.years_left(state, year)[
             : max(1, state.planning.interval - 1) if _is_one_stage(state) else None
         ]
+        if not self.window and state.planning.interval == 1:
+            message = "is 1, so the clock plans every year and the monitor has nothing to weigh. Give 2 or more."
+            raise InputError(Problem("planning.interval", message))
         if not self.window:
-            message = f"a stage or the horizon ends with {year - 1}, so nothing is left to weigh. Choose another year."
+            message = f"the clock starts a stage in {year} anyway, so there is nothing to weigh. Choose another year."
             raise InputError(Problem("--year", message))
 
     def at(self, change_by_driver: Mapping[str, float]) -> tuple[Appraisal, Verdict]:
@@ -60,7 +63,7 @@ def _is_one_stage(state: State) -> bool:
     return state.policy.stage_years(state.years.start, state.planning) is None
 
 
-def curve_rows(probe: Probe, drivers: Sequence[str], changes: Sequence[float]) -> Iterator[Row]:
+def curve_rows(probe: Probe, drivers: Sequence[str], changes: Sequence[float]) -> Generator[Row, None, None]:
     """One driver's curve, or a pair's grid."""
     for point in product(changes, repeat=len(drivers)):
         change_by_driver = dict(zip(drivers, point, strict=True))

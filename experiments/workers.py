@@ -3,34 +3,68 @@
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import as_completed
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, as_completed
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from forecasts.errors import InputError, Problem
+from planner.errors import SolverError
 from sim.services import Services
 
 Job = TypeVar("Job")
 Value = TypeVar("Value")
 
 _CONNECT_SECONDS = 10
+_KNOWN_TO_WORKERS = ("builtins", "abc", "typing", "sim.policies", "experiments.montecarlo")
+
+
+class Cluster(NamedTuple):
+    scheduler: str
+    say: Callable[[str], None]
 
 
 def run_jobs(
-    work: Callable[[Services, Job], Value], jobs: Sequence[Job], services: Services, scheduler: str | None = None
-) -> Iterator[Value]:
-    """Yields each value as it finishes. Every job starts from what `services` has solved so far, and no more."""
+    work: Callable[[Services, Job], Value],
+    jobs: Sequence[Job],
+    services: Services,
+    cluster: Cluster | None = None,
+    users_classes: Iterable[type] = (),
+) -> Generator[Value, None, None]:
+    """Yields each value as it finishes. Every job starts from what `services` has solved so far, and no more.
+
+    Close the generator to stop the workers. The code of `users_classes` is sent to them, since they may lack its file.
+    """
     # One pickle keeps the remembered plans tied to the project's own technologies. It refers to no file.
     shared = pickle.dumps((services.project, replace(services.solving, jobs=1), services.memory))
-    if scheduler is not None:
-        yield from _on_cluster(work, jobs, shared, scheduler)
+    if cluster is not None:
+        yield from _on_cluster((_packed(work, users_classes), shared), jobs, cluster)
     elif (processes := min(services.solving.jobs, len(jobs))) > 1:
-        yield from _in_processes(work, jobs, shared, processes)
+        yield from _in_processes((_packed(work, users_classes), shared), jobs, processes)
     else:
         yield from (_run_job(work, shared, job) for job in jobs)
+
+
+def _packed(work: Callable[..., Any], users_classes: Iterable[type]) -> bytes:
+    import cloudpickle
+
+    names = {base.__module__ for own in users_classes for base in own.__mro__}
+    names -= {*_KNOWN_TO_WORKERS, *cloudpickle.list_registry_pickle_by_value()}
+    modules = [sys.modules[name] for name in names if name in sys.modules]
+    try:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        return cloudpickle.dumps(work)
+    except (TypeError, pickle.PicklingError) as error:
+        message = f"a policy cannot be sent to the workers ({error}). Let it use no such object, or use --jobs 1."
+        raise InputError(Problem("--variant", message)) from None
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
 
 
 def _run_job(work: Callable[[Services, Job], Value], shared: bytes, job: Job) -> Value:
@@ -38,18 +72,41 @@ def _run_job(work: Callable[[Services, Job], Value], shared: bytes, job: Job) ->
         return work(services, job)
 
 
-def _in_processes(
-    work: Callable[[Services, Job], Value], jobs: Sequence[Job], shared: bytes, processes: int
-) -> Iterator[Value]:
+def _run_packed(parcel: Sequence[bytes], job: object) -> Any:
+    work, shared = parcel
+    return _run_job(pickle.loads(work), shared, job)
+
+
+def _in_processes(parcel: tuple[bytes, bytes], jobs: Sequence[object], processes: int) -> Iterator[Any]:
     # Unlike the standard library's pool, loky's needs no __main__ guard in the user's script, and can be killed.
     from loky import ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(processes, initializer=_follow_parent, initargs=(os.getpid(),))
     try:
-        for future in as_completed([pool.submit(_run_job, work, shared, job) for job in jobs]):
+        with _ctrl_c_held_back():
+            futures = [pool.submit(_run_packed, parcel, job) for job in jobs]
+        for future in as_completed(futures):
             yield future.result()
+    except BrokenExecutor:
+        raise SolverError(
+            "a worker process was ended from outside, perhaps for lack of memory. "
+            "Repeat the command with a lower --jobs."
+        ) from None
     finally:
         pool.shutdown(wait=True, kill_workers=True)
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Processes that start meanwhile inherit this, so Ctrl-C cannot break into their imports."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent(parent: int) -> None:
@@ -65,21 +122,29 @@ def _follow_parent(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(
-    work: Callable[[Services, Job], Value], jobs: Sequence[Job], shared: bytes, scheduler: str
-) -> Iterator[Value]:
+def _on_cluster(parcel: tuple[bytes, bytes], jobs: Sequence[object], cluster: Cluster) -> Iterator[Any]:
     try:
         import distributed
     except ImportError:
         raise InputError(Problem("--scheduler", "Dask is not installed. Install hted's extra `cluster`.")) from None
+    address = cluster.scheduler
     try:
-        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        message = f"no Dask scheduler answers at {scheduler} ({error}). Give the address that `dask scheduler` printed."
+        message = f"no Dask scheduler answers at {address!r} ({error}). Give the address that `dask scheduler` printed."
         raise InputError(Problem("--scheduler", message)) from None
     with client:
-        # As a task and not scattered data, so that it can be made again if the worker that holds it is lost.
-        on_workers = client.submit(bytes, shared)
-        futures = [client.submit(_run_job, work, on_workers, job, pure=False) for job in jobs]
-        for future in distributed.as_completed(futures, loop=client.loop):
-            yield future.result()
+        try:
+            if not client.nthreads():
+                cluster.say(f"Waiting: the scheduler has no workers. `dask worker {address}` starts one.")
+            # As tasks and not scattered data, so that they can be made again if the worker that holds them is lost.
+            on_workers = [client.submit(bytes, part) for part in parcel]
+            futures = [client.submit(_run_packed, on_workers, job, pure=False) for job in jobs]
+            for future in distributed.as_completed(futures, loop=client.loop):
+                yield future.result()
+        except (distributed.KilledWorker, CancelledError, OSError, ImportError, RuntimeError) as error:
+            cause = f"{type(error).__name__}: {error}".partition("\n")[0]
+            raise SolverError(
+                f"the cluster at {address} gave up ({cause}). See that the scheduler and "
+                "its workers are running, with this version of hted installed, and repeat the command."
+            ) from None

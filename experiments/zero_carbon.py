@@ -1,6 +1,6 @@
 """What net zero costs, by the year from which it holds (Fig. 19)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import replace
 from math import nan
 
@@ -21,7 +21,7 @@ def default_targets(years: range) -> list[int]:
     return [year for year in years if year % 5 == 0 or year == years[-1]]
 
 
-def zero_carbon_runs(services: Services, targets: Sequence[int]) -> Iterator[Row]:
+def zero_carbon_runs(services: Services, targets: Sequence[int]) -> Generator[Row, None, None]:
     """Yields a row for each target year, and one with no target for the case as it is."""
     return run_jobs(_run_target, [*targets, None], services)
 

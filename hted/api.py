@@ -1,5 +1,6 @@
 """Planning one stage, running a policy, and comparing the three."""
 
+from copy import deepcopy
 from typing import Unpack
 
 import pandas as pd
@@ -7,9 +8,10 @@ import pandas as pd
 from experiments.montecarlo import figures
 from forecasts.errors import Problem
 from hted import cautions
+from hted.arguments import whole_number
 from hted.policy_names import policy_of
 from hted.results import Results
-from hted.session import CaseSource, Options, Session, session, stage_summary, whole_number
+from hted.session import CaseSource, Options, Session, session, stage_summary
 from hted.tables import run_tables
 from sim.policies import HTED, POLICIES, Policy
 
@@ -35,7 +37,10 @@ def run(
     problems: list[Problem] = whole_number("seed", seed, 0)
     chosen = policy_of(policy, "--policy", problems)
     with session(case, options, problems) as work:
-        return work.finish(_run(work, chosen, seed if sample_failures else None)[0])
+        results, _ = _run(work, chosen, seed if sample_failures else None)
+        if seed and not sample_failures:
+            results.summary["warnings"].append("The seed changes nothing without --sample-failures.")
+        return work.finish(results)
 
 
 def compare(case: CaseSource, **options: Unpack[Options]) -> Results:
@@ -65,8 +70,9 @@ def compare(case: CaseSource, **options: Unpack[Options]) -> Results:
 
 def _run(work: Session, policy: Policy, failure_seed: int | None) -> tuple[Results, dict[str, float]]:
     project, simulation = work.case.project, work.simulation(policy, failure_seed)
+    unused_policy = deepcopy(policy)
     record = simulation.run()
-    summary, tables = work.opening(policy)
+    summary, tables = work.opening(unused_policy)
     row = figures(record)
     summary |= {
         "total_cost": record.total_cost,

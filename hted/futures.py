@@ -1,19 +1,24 @@
 """Monte Carlo: the policies over sampled futures."""
 
 from collections.abc import Sequence
+from contextlib import closing
+from itertools import chain
+from numbers import Real
 from typing import Unpack
 
 import pandas as pd
 
 from experiments import statistics
 from experiments.montecarlo import MatchedMSP, future_events, run_futures
+from experiments.workers import Cluster
 from forecasts.errors import Problem, raise_if_any
 from hted import __version__
-from hted.case import Case, load_case
+from hted.arguments import collected_in, listed, whole_number
+from hted.case import Case
 from hted.cautions import year_spans
 from hted.policy_names import policy_of
 from hted.results import Results
-from hted.session import CaseSource, Options, Session, session, whole_number
+from hted.session import CaseSource, Options, Session, case_of, session
 from hted.storage.futures import FutureStore
 from sim.policies import HTED, POLICIES, Policy
 from sim.records import Row
@@ -23,9 +28,11 @@ MOST_RUNS = 100_000
 
 def future(case: CaseSource, run: int, seed: int = 0) -> Case:
     """The case with the events of one of `montecarlo`'s futures. `run` counts from 0."""
-    raise_if_any(whole_number("run", run, 0) + whole_number("seed", seed, 0))
-    case = case if isinstance(case, Case) else load_case(case)
-    return case.with_events(future_events(case.project, seed, run))
+    problems = whole_number("run", run, 0) + whole_number("seed", seed, 0)
+    with collected_in(problems):
+        loaded = case_of(case)
+    raise_if_any(problems)
+    return loaded.with_events(future_events(loaded.project, seed, run))
 
 
 def montecarlo(
@@ -33,7 +40,7 @@ def montecarlo(
     runs: int = 100,
     seed: int = 0,
     *,
-    variants: Sequence[str | Policy] | None = None,
+    variants: str | Policy | Sequence[str | Policy] | None = None,
     scheduler: str | None = None,
     **options: Unpack[Options],
 ) -> Results:
@@ -43,7 +50,9 @@ def montecarlo(
     finishes, and the same call goes on where it stopped. `scheduler` is the address of a Dask scheduler.
     """
     problems = whole_number("runs", runs, 1, MOST_RUNS) + whole_number("seed", seed, 0)
-    policies = _policies([variants] if isinstance(variants, str) else variants or (), problems)
+    if scheduler is not None and not str(scheduler).strip():
+        problems.append(Problem("--scheduler", "is empty. Give the address that `dask scheduler` printed."))
+    policies = _policies(listed(variants), problems)
     with session(case, options, problems, for_futures=True) as work:
         for policy in policies:
             work.refuse_if_too_large(policy)
@@ -53,14 +62,18 @@ def montecarlo(
             work.say(f"{len(finished)} of {runs} futures are saved already", True)
         summary, tables = work.opening(HTED())
         missing = [index for index in range(runs) if index not in finished]
-        for rows in run_futures(work.services, policies, seed, missing, scheduler):
-            if store:
-                store.save(rows)
-            finished[rows[0]["run"]] = rows
-            failure = "".join(f"; {row['policy']} failed: {row['error']}" for row in rows if row["error"])
-            work.say(f"future {rows[0]['run']} done ({len(finished)} of {runs}){failure}", True)
+        cluster = None if scheduler is None else Cluster(scheduler, lambda line: work.say(line, True))
+        with closing(run_futures(work.services, policies, seed, missing, cluster)) as outcomes:
+            for rows in outcomes:
+                if store:
+                    store.save(rows)
+                finished[rows[0]["run"]] = rows
+                failure = "".join(f"; {row['policy']} failed: {row['error']}" for row in rows if row["error"])
+                work.say(f"future {rows[0]['run']} done ({len(finished)} of {runs}){failure}", True)
 
-        rows = [row for index in range(runs) for row in finished[index]]
+        # Saved futures may have had their variants in another order.
+        names = [policy.name for policy in policies]
+        rows = sorted(chain(*finished.values()), key=lambda row: (row["run"], names.index(row["policy"])))
         failures = [row for row in rows if row["error"]]
         summary |= {"seed": seed, "futures": runs, "failures": failures}
         summary["warnings"] += _warnings(work, failures, runs)
@@ -71,8 +84,9 @@ def _policies(variants: Sequence[str | Policy], problems: list[Problem]) -> list
     policies = dict(POLICIES)
     for variant in variants:
         known_problems = len(problems)
-        policy = MatchedMSP() if variant == MatchedMSP.name else policy_of(variant, "--variant", problems)
-        if policies.setdefault(policy.name, policy) is not policy and len(problems) == known_problems:
+        is_matched = isinstance(variant, str) and variant.lower().replace(" ", "") == MatchedMSP.name
+        policy = MatchedMSP() if is_matched else policy_of(variant, "--variant", problems)
+        if len(problems) == known_problems and policies.setdefault(policy.name, policy) is not policy:
             problems.append(
                 Problem("--variant", f"{policy.name!r} is run already. Leave it out, or give it another name.")
             )
@@ -85,11 +99,18 @@ def _settings(work: Session, seed: int, policies: list[Policy]) -> Row:
         "case": work.case.fingerprint,
         "seed": seed,
         "policies": sorted(policy.name for policy in policies),
+        "policy settings": {policy.name: _plain_attributes(policy) for policy in policies},
         "days": solving.days or "all",
         "method": solving.method,
         "master": solving.master,
         "version": __version__,
     }
+
+
+def _plain_attributes(policy: Policy) -> Row:
+    """What tells a policy of the user's from another of the same name, as far as numbers and text do."""
+    attributes = {name: getattr(policy, name, None) for name in dir(policy) if not name.startswith("_")}
+    return {name: value for name, value in attributes.items() if isinstance(value, Real | str) and name != "name"}
 
 
 def _tables(rows: list[Row]) -> dict[str, pd.DataFrame]:

@@ -1,9 +1,12 @@
 """Policies as they are typed: `hted`, `msp:interval=1`, `hted:trigger_threshold=0.05,rtr=0`."""
 
+from copy import deepcopy
 from dataclasses import fields, replace
 from math import inf
+from numbers import Integral
 
 from forecasts.errors import Problem
+from hted.arguments import is_number
 from sim.policies import POLICIES, Policy
 
 _LEAST = {"interval": 1, "rtr": 0, "trigger_threshold": 0}
@@ -15,10 +18,21 @@ def policy_of(given: str | Policy, option: str, problems: list[Problem]) -> Poli
         policy = _parsed(given) if isinstance(given, str) else given
         if not isinstance(policy, Policy):
             raise ValueError(f"is no policy. Give one of {', '.join(POLICIES)}, or an instance of hted.Policy.")
+        if not isinstance(policy.name, str) or not policy.name:
+            raise ValueError("has no name. Give its class one, as in name = 'yearly'.")
+        _refuse_if_not_copyable(policy)
         return _named(policy)
     except ValueError as error:
         problems.append(Problem(option, f"{given!r} {error}"))
         return Policy()
+
+
+def _refuse_if_not_copyable(policy: Policy) -> None:
+    """Each future starts from a copy, and so does the look at what to watch."""
+    try:
+        deepcopy(policy)
+    except TypeError as error:
+        raise ValueError(f"cannot be copied ({error}). Keep open files and the like outside the policy.") from None
 
 
 def _parsed(text: str) -> Policy:
@@ -44,8 +58,9 @@ def _named(policy: Policy) -> Policy:
         return policy
     settings = {key: value for key in _LEAST if (value := getattr(policy, key, None)) is not None}
     for key, value in settings.items():
-        if not _LEAST[key] <= value or (value == inf and key != "trigger_threshold"):
-            raise ValueError(f"needs a finite {key} of at least {_LEAST[key]}.")
+        is_usable = isinstance(value, Integral) if key == "interval" else is_number(value)
+        if not (is_usable and value >= _LEAST[key]) and (key, value) != ("trigger_threshold", inf):
+            raise ValueError(f"needs a {'whole ' * (key == 'interval')}number of at least {_LEAST[key]} for {key}.")
     if not settings or policy.name not in POLICIES:
         return policy
     name = f"{policy.name}:" + ",".join(f"{key}={value:.12g}" for key, value in settings.items())

@@ -1,19 +1,21 @@
 """What every command has in common: its options checked, its solvers opened, and its results put together."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
-from numbers import Integral
+from copy import deepcopy
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, TypedDict, get_args
 
 import pandas as pd
 
 from experiments.sensitivity import watch_rows
-from forecasts.errors import InputError, Problem
+from forecasts.errors import Problem, raise_if_any
 from forecasts.hours import DAYS_PER_YEAR
+from forecasts.site import Site
 from hted import cautions
+from hted.arguments import collected_in, whole_number
 from hted.case import Case, load_case
 from hted.installation import versions
 from hted.results import FORMAT, Results
@@ -21,7 +23,7 @@ from hted.storage.folders import claim
 from hted.storage.formats import plain
 from hted.tables import decision_rows, stage_row, table
 from planner.settings import Master, Method, Solving
-from sim.policies import Policy
+from sim.policies import Policy, checked_stage_years
 from sim.records import StageRecord
 from sim.services import Services
 from sim.simulation import Simulation
@@ -48,13 +50,6 @@ class Options(TypedDict, total=False):
     out: str | Path | None
     # True prints progress to standard error.
     progress: bool | Progress | None
-
-
-def whole_number(name: str, value: object, least: int, most: int | None = None) -> list[Problem]:
-    if isinstance(value, Integral) and least <= int(value) <= (int(value) if most is None else most):
-        return []
-    allowed = f"of at least {least}" if most is None else f"from {least} to {most:,}"
-    return [Problem(f"--{name}", f"{value!r} cannot be used. Give a whole number {allowed}.")]
 
 
 def solving_of(options: Options, problems: list[Problem]) -> Solving:
@@ -84,8 +79,11 @@ class Session:
 
     def refuse_if_too_large(self, policy: Policy) -> None:
         project = self.case.project
-        years_per_stage = policy.stage_years(project.site.years.start, policy.planning(project.planning))
-        refuse_if_too_large(run_size(project, len(self.services.days), years_per_stage))
+        # Asked of a copy, since a policy of the user's may keep count.
+        policy = deepcopy(policy)
+        planning = policy.planning(project.planning)
+        years_per_stage = checked_stage_years(policy, project.site.years.start, planning)
+        refuse_if_too_large(run_size(replace(project, planning=planning), len(self.services.days), years_per_stage))
 
     def _tell(self, update: Update) -> None:
         line = (
@@ -184,20 +182,28 @@ def stage_summary(stage: StageRecord) -> dict[str, Any]:
 
 @contextmanager
 def session(
-    source: CaseSource, options: Options, problems: list[Problem] | None = None, for_futures: bool = False
+    source: CaseSource | Callable[[], Case],
+    options: Options,
+    problems: Sequence[Problem] = (),
+    *,
+    check: Callable[[Site], Iterable[Problem]] = lambda site: (),
+    for_futures: bool = False,
 ) -> Iterator[Session]:
-    """`problems` are the caller's own findings, which are raised together with those of the options and the case."""
-    problems = list(problems or [])
-    solving = solving_of(options, problems)
-    try:
-        case = source if isinstance(source, Case) else load_case(source)
-    except InputError as error:
-        raise InputError(*problems, *error.problems) from None
-    if problems:
-        raise InputError(*problems)
-    out = options.get("out")
+    """Raises every mistake at once: the caller's `problems`, the options', the case's, and those `check` finds."""
+    problems = list(problems)
+    solving, out = solving_of(options, problems), options.get("out")
+    with collected_in(problems):
+        out = None if out is None else claim(out, for_futures)
+    with collected_in(problems):
+        case = source() if callable(source) else case_of(source)
+        problems += check(case.project.site)
+    raise_if_any(problems)
     with _progress(options.get("progress")) as say, Services(case.project, solving) as services:
-        yield Session(case, services, None if out is None else claim(out, for_futures), say)
+        yield Session(case, services, None if out is None else Path(out), say)
+
+
+def case_of(source: CaseSource) -> Case:
+    return source if isinstance(source, Case) else load_case(source)
 
 
 @contextmanager

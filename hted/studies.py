@@ -1,7 +1,8 @@
 """The studies of the paper's section 5.3. All of them run the HTED policy."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from math import inf
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from numbers import Integral
 from typing import TypeVar, Unpack
 
 import numpy as np
@@ -11,11 +12,13 @@ from experiments.carbon import PRESETS, PriceRange, carbon_runs, emission_bands
 from experiments.rtr import DEFAULT_RATES, rtr_runs
 from experiments.sensitivity import Probe, curve_rows
 from experiments.zero_carbon import default_targets, with_extra_costs, zero_carbon_runs
-from forecasts.errors import Problem, raise_if_any
+from forecasts.errors import Problem
+from forecasts.site import Site
+from hted.arguments import is_number, listed, whole_number
 from hted.case.findings import did_you_mean
 from hted.futures import MOST_RUNS
 from hted.results import Results
-from hted.session import CaseSource, Options, Session, session, whole_number
+from hted.session import CaseSource, Options, Session, session
 from hted.tables import table
 from sim.policies import HTED
 
@@ -41,14 +44,21 @@ def sensitivity(
     The driver is the gas price unless given, and `year`, in which the revision comes, is the second.
     """
     problems = whole_number("points", points, 2, _MOST_POINTS)
-    if not 0 < span <= 10:
+    if not (is_number(span) and 0 < span <= 10):
         problems.append(Problem("--span", f"{span} cannot be used. Give a share above 0 and up to 10; 0.8 is ±80 %."))
-    with session(case, options, problems) as work:
+    chosen = list(dict.fromkeys(listed(drivers)))
+
+    def check(site: Site) -> Iterator[Problem]:
+        yield from _driver_problems(chosen, site.drivers)
+        if len(site.years) > 1:
+            yield from _year_problems("--year", listed(year), site.years[1:])
+        else:
+            yield Problem("horizon.years", "is 1, and a revision comes in the second year or later. Give 2 or more.")
+
+    with session(case, options, problems, check=check) as work:
         site = work.case.project.site
-        default = "gas.price" if site.gas else site.drivers[0]
-        chosen = list(dict.fromkeys([drivers] if isinstance(drivers, str) else drivers or [default]))
-        year = site.years.start + 1 if year is None else year
-        raise_if_any([*_driver_problems(chosen, site.drivers), *_year_problems("--year", [year], site.years[1:])])
+        chosen = chosen or ["gas.price" if site.gas else site.drivers[0]]
+        year = site.years.start + 1 if year is None else int(year)
         summary, tables = work.opening(HTED())
         probe = Probe(work.simulation(HTED()).run_until(year), year)
         changes = sorted({0.0, *np.maximum(np.linspace(-span, span, points), -_DEEPEST_FALL).round(12).tolist()})
@@ -60,11 +70,13 @@ def sensitivity(
         return work.finish(work.results("sensitivity", summary, tables))
 
 
-def rtr(case: CaseSource, rates: Sequence[float] | None = None, **options: Unpack[Options]) -> Results:
+def rtr(case: CaseSource, rates: float | Sequence[float] | None = None, **options: Unpack[Options]) -> Results:
     """The replacement benefit, by stage and in total, at each replacement threshold rate (Fig. 15, 16)."""
-    chosen = sorted(set(map(float, DEFAULT_RATES if rates is None or not len(rates) else rates)))
-    problems = [Problem("--rate", f"{rate} cannot be used. Give 0 or more.") for rate in chosen if not 0 <= rate < inf]
+    given = listed(rates) or DEFAULT_RATES
+    unusable = [rate for rate in given if not (is_number(rate) and rate >= 0)]
+    problems = [Problem("--rate", f"{rate!r} cannot be used. Give a number of 0 or more.") for rate in unusable]
     with session(case, options, problems) as work:
+        chosen = sorted(set(map(float, given)))
         summary, tables = work.opening(HTED())
         outcomes = sorted(
             _counted(work, "rate", rtr_runs(work.services, chosen), len(chosen)), key=lambda o: o[0]["rtr"]
@@ -78,7 +90,7 @@ def rtr(case: CaseSource, rates: Sequence[float] | None = None, **options: Unpac
 
 def carbon(
     case: CaseSource,
-    presets: Sequence[str] | None = None,
+    presets: str | Sequence[str] | None = None,
     *,
     gas: float | None = None,
     power: float | None = None,
@@ -92,14 +104,12 @@ def carbon(
     """
     problems = whole_number("runs", runs, 1, MOST_RUNS) + whole_number("seed", seed, 0)
     is_custom = gas is not None or power is not None
-    names = [
-        name.upper() for name in ([presets] if isinstance(presets, str) else presets or ([] if is_custom else PRESETS))
-    ]
+    names = [str(name).upper() for name in listed(presets) or ([] if is_custom else PRESETS)]
     problems += [
         Problem("--preset", f"{name!r} is unknown. Give S1, S2 or S3.") for name in names if name not in PRESETS
     ]
     for option, share in (("--gas", gas), ("--power", power)):
-        if not 0 <= (share or 0) <= 1:
+        if share is not None and not (is_number(share) and 0 <= share <= 1):
             problems.append(Problem(option, f"{share} cannot be used. Give a share from 0 to 1; 0.2 is ±20 %."))
     with session(case, options, problems) as work:
         scenarios = {name: PRESETS[name] for name in names} | (
@@ -115,19 +125,21 @@ def carbon(
             "draws": runs,
             "scenarios": {name: span._asdict() for name, span in scenarios.items()},
         }
-        if not work.case.project.site.gas:
+        site = work.case.project.site
+        if not site.gas and any(span.gas for span in scenarios.values()):
             summary["warnings"].append("The case has no `gas` section, so the gas price changes nothing.")
+        if not site.grid and any(span.power for span in scenarios.values()):
+            summary["warnings"].append("The case has no `grid` section, so the price of power changes nothing.")
         return work.finish(work.results("carbon", summary, tables))
 
 
-def zero_carbon(case: CaseSource, targets: Sequence[int] | None = None, **options: Unpack[Options]) -> Results:
+def zero_carbon(case: CaseSource, targets: int | Sequence[int] | None = None, **options: Unpack[Options]) -> Results:
     """The extra cost of net zero emissions from each target year on; by default every fifth year (Fig. 19)."""
-    with session(case, options) as work:
-        years = work.case.project.site.years
-        chosen = default_targets(years) if targets is None or not len(targets) else sorted(set(targets))
-        raise_if_any(list(_year_problems("--target", chosen, years)))
+    given = listed(targets)
+    with session(case, options, check=lambda site: _year_problems("--target", given, site.years)) as work:
+        chosen = sorted(set(map(int, given))) or default_targets(work.case.project.site.years)
         summary, tables = work.opening(HTED())
-        rows = list(_counted(work, "run", zero_carbon_runs(work.services, chosen), len(chosen) + 1))
+        rows = _counted(work, "run", zero_carbon_runs(work.services, chosen), len(chosen) + 1)
         costs = tables["zero_carbon"] = with_extra_costs(rows)
         for row in costs.iloc[:-1].itertuples():
             if not row.is_met:
@@ -140,10 +152,15 @@ def zero_carbon(case: CaseSource, targets: Sequence[int] | None = None, **option
         return work.finish(work.results("zero-carbon", summary, tables))
 
 
-def _counted(work: Session, noun: str, values: Iterable[Value], total: int, lasting: bool = True) -> Iterator[Value]:
-    for count, value in enumerate(values, 1):
-        work.say(f"{noun} {count} of {total} done", lasting)
-        yield value
+def _counted(
+    work: Session, noun: str, values: Generator[Value, None, None], total: int, lasting: bool = True
+) -> list[Value]:
+    done = []
+    with closing(values):
+        for value in values:
+            done.append(value)
+            work.say(f"{noun} {len(done)} of {total} done", lasting)
+    return done
 
 
 def _driver_problems(chosen: Sequence[str], known: Sequence[str]) -> Iterator[Problem]:
@@ -155,5 +172,6 @@ def _driver_problems(chosen: Sequence[str], known: Sequence[str]) -> Iterator[Pr
 
 
 def _year_problems(option: str, chosen: Sequence[int], years: range) -> Iterator[Problem]:
-    remedy = f"Give {years[0]} to {years[-1]}." if years else "The horizon needs two years or more."
-    return (Problem(option, f"{year} cannot be used. {remedy}") for year in chosen if year not in years)
+    for year in chosen:
+        if not isinstance(year, Integral) or year not in years:
+            yield Problem(option, f"{year!r} cannot be used. Give a year from {years[0]} to {years[-1]}.")

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from math import isinf
+from numbers import Integral
 
 from events.event import Event
 from events.trigger import Verdict
+from forecasts.errors import InputError, Problem
 from planner.settings import Planning
 
 
@@ -40,6 +42,14 @@ class Policy:
     def replans(self, review: Review) -> bool:
         """Whether to start a stage now, ahead of the clock."""
         return False
+
+
+def checked_stage_years(policy: Policy, year: int, planning: Planning) -> int | None:
+    length = policy.stage_years(year, planning)
+    if length is not None and (not isinstance(length, Integral) or length < 1):
+        message = f"gives a stage of {length!r} years in {year}. Give a whole number from 1, or None for no tick."
+        raise InputError(Problem(f"policy {policy.name}", message))
+    return None if length is None else int(length)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import simpy
 
 from events.event import Event
-from forecasts.errors import InputError, Problem
 from forecasts.forecast import Forecast
 from planner.cohort import Fleet
 from planner.errors import SolverError
@@ -16,7 +15,7 @@ from planner.year import Operation
 from sim.failures import sample_year
 from sim.ledger import Ledger
 from sim.operation import YearRun, cohort_throughput
-from sim.policies import Policy
+from sim.policies import Policy, checked_stage_years
 from sim.records import Row, Run, StageRecord, energy_rows, fleet_rows
 from sim.services import Services, known_of
 
@@ -69,11 +68,7 @@ class State:
         self.log.append((year, f"{'shock' if event.is_technology_shock else 'revision'} {event.driver}"))
 
     def start_stage(self, year: int, trigger: str) -> None:
-        length = self.policy.stage_years(year, self.planning)
-        if length is not None and (not isinstance(length, int) or length < 1):
-            raise InputError(
-                Problem(f"policy {self.policy.name}", f"a stage of {length!r} years; give a whole number from 1.")
-            )
+        length = checked_stage_years(self.policy, year, self.planning)
         window = range(year, self.years.stop if length is None else min(year + length, self.years.stop))
         stage = self.services.stage(self.forecast, window, self.fleet, self.planning)
         self.tell(year, "planning")

@@ -22,9 +22,11 @@ def main() -> None:
         _stop(2, f"Error: {error}" if count == 1 else "\n- ".join([f"{count} errors:", *map(str, error.problems)]))
     except (SolverError, OSError) as error:
         _stop(1, f"Error: {error}")
+    except MemoryError:
+        _stop(1, "Error: out of memory. Lower --jobs, --days or planning.outage_order.")
     except SystemExit as stop:
         if stop.code == 130:  # Typer's answer to Ctrl-C.
-            _stop(1, "Stopped. Earlier results are as they were.")
+            _stop(1, "Stopped. Nothing is half written, and any futures that were finished are kept.")
         raise
 
 

@@ -5,7 +5,6 @@ from textwrap import fill
 from typing import Any
 
 from forecasts.days import select_days
-from forecasts.errors import InputError, Problem
 from forecasts.hours import DAYS_PER_YEAR, HOURS_PER_YEAR
 from hted.case import Case
 from hted.cli.terminal import amount, print_table
@@ -13,8 +12,6 @@ from sim.size import refuse_if_too_large, run_size
 
 
 def describe_case(case: Case, days: int | None) -> dict[str, Any]:
-    if days is not None and not 1 <= days <= DAYS_PER_YEAR:
-        raise InputError(Problem("--days", f"{days} cannot be used. Give a whole number from 1 to {DAYS_PER_YEAR}."))
     project = case.project
     distinct_days = min(len(select_days(project.site)), days or DAYS_PER_YEAR)
     size = run_size(project, distinct_days, project.planning.interval)
@@ -39,7 +36,7 @@ def describe_case(case: Case, days: int | None) -> dict[str, Any]:
 def print_description(case: Case, description: dict[str, Any]) -> None:
     project, size = case.project, description["size"]
     site = project.site
-    print(f"{case.name}: {site.years[0]} to {site.years[-1]}, {len(project.events)} events\n")
+    print(f"{case.name}: {site.years[0]} to {site.years[-1]}, {_counted(len(project.events), 'event')}\n")
     for name, series in description["series"].items():
         unit = series["unit"]
         total = (
@@ -64,7 +61,13 @@ def print_description(case: Case, description: dict[str, Any]) -> None:
     header = ("Technology", "Unit", "Units", "Existing", "Price of a unit", "Install cost", "Life, years")
     print_table(f"Technologies in {site.years.start}" + f" ({case.currency})" * bool(case.currency), header, rows)
     print(
-        f"\nSize at N-{project.planning.outage_order}: {size['stages']} stages by the clock, of a few passes each.\n"
-        f"A pass solves up to about {size['scenarios_per_pass']:,} daily LPs: {size['years_per_stage']} years "
-        f"x {size['days']} distinct days x {size['states_in_later_stages']:,} outage states."
+        f"\nSize at N-{project.planning.outage_order}: {_counted(size['stages'], 'stage')} by the clock, "
+        "of a few passes each.\n"
+        f"A pass solves up to about {_counted(size['scenarios_per_pass'], 'daily LP')}: "
+        f"{_counted(size['years_per_stage'], 'year')} x {_counted(size['days'], 'distinct day')} "
+        f"x {_counted(size['states_in_later_stages'], 'outage state')}."
     )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

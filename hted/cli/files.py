@@ -1,13 +1,15 @@
 """The commands that read or write files, and solve no stage."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import hted
-from forecasts.errors import InputError, Problem
+from forecasts.errors import InputError, Problem, raise_if_any
 from hted.cli.options import Case, Days, Quiet, Saved, Set, app
 
 
@@ -16,6 +18,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder fo
     """Write a commented case with its data files, ready to edit."""
     from hted.case import write_starter
 
+    folder = folder.expanduser()
     path = write_starter(folder)
     print(f"Wrote {path} and its data files. Next:\n  hted check {_typed(path)}")
     print(f"  hted run {_typed(path)} --out {_typed(folder / 'results')}")
@@ -23,6 +26,16 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder fo
 
 def _typed(path: Path) -> str:
     return f'"{path}"' if " " in str(path) else str(path)
+
+
+@contextmanager
+def _writing(place: str) -> Iterator[None]:
+    """A place that cannot be written to is the user's to change; a full disk is not a fault in the input."""
+    try:
+        yield
+    except (PermissionError, NotADirectoryError, IsADirectoryError, FileExistsError, FileNotFoundError) as error:
+        message = f"cannot be written to ({error.strerror}). Close any program that has it open, or name another."
+        raise InputError(Problem(place, message)) from None
 
 
 @app.command()
@@ -34,10 +47,15 @@ def check(
     quiet: Quiet = False,
 ) -> None:
     """Read everything, solve nothing, and say how each input was understood."""
+    from forecasts.hours import DAYS_PER_YEAR
+    from hted.arguments import collected_in, whole_number
     from hted.cli.checking import describe_case, print_description
     from hted.cli.terminal import print_warnings
 
-    loaded = hted.load_case(case, changes or ())
+    problems = [] if days is None else whole_number("days", days, 1, DAYS_PER_YEAR)
+    with collected_in(problems):
+        loaded = hted.load_case(case, changes or ())
+    raise_if_any(problems)
     description = describe_case(loaded, days)
     if as_json:
         print(json.dumps(description, indent=2))
@@ -53,8 +71,9 @@ def report(folder: Saved, quiet: Quiet = False) -> None:
     from hted.results import REPORT
     from hted.storage.folders import replacing_file
 
+    folder = folder.expanduser()
     page = render_report(hted.load_results(folder))
-    with replacing_file(folder / REPORT) as draft:
+    with _writing(str(folder)), replacing_file(folder / REPORT) as draft:
         draft.write_text(page, encoding="utf-8")
     if not quiet:
         print(f"Wrote {folder / REPORT}")
@@ -68,17 +87,19 @@ def dispatch(
     quiet: Quiet = False,
 ) -> None:
     """Save a run's dispatch in all 8,760 hours of a year, as CSV."""
+    from hted.arguments import collected_in
     from hted.storage.folders import replacing_file
     from hted.storage.formats import write_csv
 
-    path = out or folder / f"dispatch-{year}.csv"
-    if out and (out.exists() or not out.parent.is_dir()):
-        raise InputError(
-            Problem("--out", f"{out} exists, or its folder does not. Name a new file in a folder that exists.")
-        )
-    table = hted.load_results(folder).hourly_dispatch(year)
-    with replacing_file(path) as draft:
-        write_csv(table, draft)
+    path = (out or folder / f"dispatch-{year}.csv").expanduser()
+    problems = [Problem("--out", f"{out} exists. Name a new file.")] if out and path.exists() else []
+    with collected_in(problems):
+        table = hted.load_results(folder).hourly_dispatch(year)
+    raise_if_any(problems)
+    with _writing("--out" if out else str(path)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing_file(path) as draft:
+            write_csv(table, draft)
     if not quiet:
         print(f"Wrote {path}")
 
@@ -91,19 +112,23 @@ def future(
     quiet: Quiet = False,
 ) -> None:
     """Save one of Monte Carlo's futures as a case, to rerun with `hted run`."""
-    results = hted.load_results(folder)
-    if results.summary["kind"] != "montecarlo":
-        raise InputError(Problem(str(folder), "holds no Monte Carlo results. Name the --out of `hted montecarlo`."))
-    if out.is_file() or (out.is_dir() and any(out.iterdir())):
-        raise InputError(Problem("--out", f"{out} is not empty. Name a new folder."))
+    from hted.arguments import collected_in, whole_number
+
+    out = out.expanduser()
+    is_taken = out.is_file() or (out.is_dir() and any(out.iterdir()))
+    problems = [Problem("--out", f"{out} is not empty. Name a new folder.")] if is_taken else []
+    with collected_in(problems):
+        results = hted.load_results(folder)
+        if results.summary["kind"] != "montecarlo":
+            raise InputError(Problem(str(folder), "holds no Monte Carlo results. Name the --out of `hted montecarlo`."))
+        problems += whole_number("run", run, 0, results.summary["futures"] - 1)
+    raise_if_any(problems)
     case = hted.future(results.case, run, results.summary["seed"])
-    out.mkdir(parents=True, exist_ok=True)
-    case.save(out)
+    with _writing("--out"):
+        case.save(out)
     if not quiet:
-        days = results.summary["solving"]["days"]
-        print(
-            f"Wrote {out / 'case.yaml'}. Next:\n  hted run {_typed(out)} --days {days} --out {_typed(out / 'results')}"
-        )
+        solving = " ".join(f"--{name} {value}" for name, value in results.summary["solving"].items())
+        print(f"Wrote {out / 'case.yaml'}. Next:\n  hted run {_typed(out)} {solving} --out {_typed(out / 'results')}")
 
 
 @app.command()

@@ -29,12 +29,16 @@ def _solve(
     from hted.cli.closing import print_closing
     from hted.cli.terminal import print_warnings
 
-    loaded = hted.load_case(case, changes or ())
-    print_warnings(loaded.warnings)
-    results = function(loaded, days=days, method=method, master=master, jobs=jobs, out=out, progress=not quiet, **own)
+    # Called once the options are checked, so that their mistakes and the case's come together.
+    def load() -> "hted.Case":
+        loaded = hted.load_case(case, changes or ())
+        print_warnings(loaded.warnings)
+        return loaded
+
+    results = function(load, days=days, method=method, master=master, jobs=jobs, out=out, progress=not quiet, **own)
     if not quiet:
         print_closing(results, Path(out))
-    print_warnings([text for text in results.summary["warnings"] if text not in loaded.warnings])
+    print_warnings([text for text in results.summary["warnings"] if text not in results.case.warnings])
     if results.summary.get("failures"):
         raise typer.Exit(1)
 

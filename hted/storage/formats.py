@@ -1,5 +1,8 @@
 """CSV and JSON that come back as they were written, and are safe to open in a spreadsheet."""
 
+import codecs
+import csv
+import io
 import json
 import math
 import re
@@ -30,18 +33,58 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
 
 
+def _read_text(path: Path) -> str:
+    content = path.read_bytes()
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise ValueError("it is not in UTF-8") from None
+
+
 def read_csv(path: Path, types: Mapping[str, str]) -> pd.DataFrame:
-    cells = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig")
-    cells = cells.rename(columns=lambda name: name.removeprefix("'"))
-    return pd.DataFrame({name: _typed(cells[name], kind) for name, kind in types.items()})
+    """Also as a spreadsheet saves it again. A cell that is not of its column's type raises a ValueError."""
+    text = _read_text(path)
+    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
+    numbered = enumerate(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), 1)
+    rows = {line: row for line, row in numbered if any(cell.strip() for cell in row)}
+    header = [name.strip().removeprefix("'") for name in rows.pop(min(rows))] if rows else []
+    if unclear := [name for name in types if header.count(name) != 1]:
+        raise ValueError(f"its first row must name the column {unclear[0]!r}, once")
+    places = {name: header.index(name) for name in types}
+    for line, row in rows.items():
+        if len(row) <= max(places.values()) or any(row[len(header) :]):
+            raise ValueError(f"row {line} has {len(row)} cells under {len(header)} columns")
+    numbers = (row[places[name]] for name, kind in types.items() if kind != "text" for row in rows.values())
+    has_decimal_comma = delimiter != "," and any("," in cell for cell in numbers)
+    columns = {}
+    for name, kind in types.items():
+        values = []
+        for line, row in rows.items():
+            try:
+                values.append(_value(row[places[name]], kind, has_decimal_comma))
+            except (ValueError, KeyError):
+                raise ValueError(f"row {line} has {row[places[name]]!r} under {name}") from None
+        columns[name] = pd.Series(values, dtype=str if kind == "text" else kind)
+    return pd.DataFrame(columns)
 
 
-def _typed(cells: pd.Series, kind: str) -> pd.Series:
+def _value(cell: str, kind: str, has_decimal_comma: bool) -> object:
     if kind == "text":
-        return cells.str.removeprefix("'")
+        return cell.removeprefix("'")
+    cell = cell.strip()
     if kind == "bool":
-        return cells.str.lower() == "true"
-    return pd.Series([float(cell or "nan") for cell in cells], dtype=float).astype(kind)
+        return {"true": True, "false": False}[cell.lower()]
+    # Beside decimal commas a point marks thousands, or else the commas do. Neither is guessed.
+    if has_decimal_comma and "." in cell:
+        raise ValueError
+    if not cell and not kind.startswith("int"):
+        return None
+    number = float(cell.replace(",", ".") if has_decimal_comma else cell)
+    if not kind.startswith("float") and not number.is_integer():
+        raise ValueError
+    return number if kind.startswith("float") else int(number)
 
 
 def plain(value: Any) -> Any:
@@ -57,3 +100,7 @@ def plain(value: Any) -> Any:
 
 def write_json(value: Any, path: Path) -> None:
     path.write_text(json.dumps(plain(value), indent=2) + "\n", encoding="utf-8")
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(_read_text(path))

@@ -1,27 +1,29 @@
 """Monte Carlo's finished futures, each saved at once, so that a stopped run can go on."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from forecasts.errors import InputError, Problem
 from hted.storage.folders import FUTURES, replacing_file
-from hted.storage.formats import plain, write_json
+from hted.storage.formats import plain, read_json, write_json
 from sim.records import Row
 
 
 class FutureStore:
     def __init__(self, folder: Path, settings: Mapping[str, Any]) -> None:
         """`settings` is all that the futures depend on. Those already in the folder must have had the same."""
-        self._folder = folder / FUTURES
-        path = self._folder / "settings.json"
-        if not path.exists():
-            self._folder.mkdir(parents=True, exist_ok=True)
-            with replacing_file(path) as draft:
-                write_json(settings, draft)
-        saved = _read(path) or {}
-        if changed := [name for name, value in plain(settings).items() if saved.get(name) != value]:
+        self._folder, self._settings = folder / FUTURES, plain(settings)
+        self._settings_path = self._folder / "settings.json"
+        if not self._settings_path.exists() and not any(self._folder.glob("[0-9]*.json")):
+            return
+        saved = _read(self._settings_path)
+        if not isinstance(saved, dict):
+            message = f"{self._settings_path} is missing or damaged. Restore it, or name a new folder."
+            raise InputError(Problem("--out", message))
+        if changed := [name for name, value in self._settings.items() if saved.get(name) != value]:
+            if "policies" in changed and "policy settings" in changed:
+                changed.remove("policy settings")
             details = "; ".join(
                 "another case" if name == "case" else f"{name} {saved.get(name)}, not {settings[name]}"
                 for name in changed
@@ -32,9 +34,21 @@ class FutureStore:
     def finished(self, count: int) -> dict[int, list[Row]]:
         """Of the first `count`. One that failed, or whose file is damaged, is left to be run again."""
         saved = {index: _read(self._path(index)) for index in range(count)}
-        return {index: rows for index, rows in saved.items() if rows and not any(row["error"] for row in rows)}
+        return {index: rows for index, rows in saved.items() if self._is_whole(index, rows)}
+
+    def _is_whole(self, index: int, rows: Any) -> bool:
+        try:
+            policies = sorted(row["policy"] for row in rows if row["run"] == index and row["error"] == "")
+        except (KeyError, TypeError):
+            return False
+        return policies == self._settings["policies"]
 
     def save(self, rows: list[Row]) -> None:
+        # Not sooner, so that a command which finished nothing ties the folder to nothing.
+        if not self._settings_path.exists():
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with replacing_file(self._settings_path) as draft:
+                write_json(self._settings, draft)
         with replacing_file(self._path(rows[0]["run"])) as draft:
             write_json(rows, draft)
 
@@ -44,6 +58,6 @@ class FutureStore:
 
 def _read(path: Path) -> Any:
     try:
-        return json.loads(path.read_text("utf-8"))
+        return read_json(path)
     except (OSError, ValueError):
         return None
