@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 REPORT = "report.html"
+_KINDS = ("plan", "run", "compare", "montecarlo", "sensitivity", "rtr", "carbon", "zero-carbon")
 _TYPE_BY_KEY = {
     "format": int,
     **dict.fromkeys(("kind", "name", "currency", "case_fingerprint"), str),
@@ -107,6 +108,8 @@ def load_results(folder: str | Path) -> Results:
         for key, kind in _TYPE_BY_KEY.items():
             if not isinstance(summary[key], kind):
                 raise ValueError(f"{key} is {summary[key]!r}")
+        if summary["kind"] not in _KINDS:
+            raise ValueError(f"kind is {summary['kind']!r}")
         types_by_table, run_names, _ = (summary.pop(key) for key in ("tables", "saved_runs", "files"))
         checksums = dict(summary.pop("checksums", {}))
     tables = {}

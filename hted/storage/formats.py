@@ -7,6 +7,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 # What a spreadsheet would take for a formula, a number, a date or a truth value; and the guard itself.
-_NOT_PLAINLY_TEXT = re.compile(r"""^(\s*[=+\-@'\d.]|[\t\r]|(true|false)$)""", re.IGNORECASE)
+_NOT_PLAINLY_TEXT = re.compile(r"""^([\s=+\-@'\d.]|(true|false)$)""", re.IGNORECASE)
 
 
 def _guarded(text: str) -> str:
@@ -28,7 +29,10 @@ def column_types(table: pd.DataFrame) -> dict[str, str]:
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     texts = {name: table[name].map(str).map(_guarded) for name, kind in column_types(table).items() if kind == "text"}
-    text = table.assign(**texts).rename(columns=_guarded).to_csv(index=False, lineterminator="\n")
+    write = partial(table.assign(**texts).rename(columns=_guarded).to_csv, index=False, lineterminator="\n")
+    if "\r" in (text := write()):
+        # The writer leaves it bare, and every reader would start a row there.
+        text = write(quoting=csv.QUOTE_NONNUMERIC)
     # Excel reads UTF-8 only with the mark, and simple scripts only without. Plain ASCII suits both.
     path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
 
@@ -40,16 +44,17 @@ def _read_text(path: Path) -> str:
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
-        raise ValueError("it is not in UTF-8") from None
+        raise ValueError("it is not saved as UTF-8") from None
 
 
 def read_csv(path: Path, types: Mapping[str, str]) -> pd.DataFrame:
     """Also as a spreadsheet saves it again. A cell that is not of its column's type raises a ValueError."""
     text = _read_text(path)
     delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    numbered = enumerate(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter), 1)
+    numbered = enumerate(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True), 1)
     rows = {line: row for line, row in numbered if any(cell.strip() for cell in row)}
     header = [name.strip().removeprefix("'") for name in rows.pop(min(rows))] if rows else []
+    header = [name if name in types else name.lower() for name in header]
     if unclear := [name for name in types if header.count(name) != 1]:
         raise ValueError(f"its first row must name the column {unclear[0]!r}, once")
     places = {name: header.index(name) for name in types}

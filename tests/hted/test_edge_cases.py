@@ -1,0 +1,59 @@
+"""Inputs at the edge of what a case may say, in every command."""
+
+import pytest
+
+import hted
+from tests.cases import BOILER_CAPITAL, BOILER_YEAR, GAS_BILL, PUMP_YEAR, event, heating
+from tests.commands import refused, succeed
+
+TWO_YEARS = {"horizon.years": 2}
+SOLAR = {"kind": "source", "profile": 0.5, "outputs": {"electricity": 1}, "capex": 10, "lifetime": 10}
+# Changes to the case of two years, and its total cost under SSP.
+EDGES = {
+    "demand ends": (event("demand.heat", 0), BOILER_YEAR + BOILER_CAPITAL),
+    "gas turns free": (event("gas.price", 0), BOILER_YEAR + BOILER_CAPITAL),
+    "pumps are free": (event("pump.capex", 0, 2026), 2 * (PUMP_YEAR - 12_000)),
+    # 1,000 kW are sold at 0.05, from plant that costs 2,000 a year.
+    "no export limit": (
+        {
+            "demand": None,
+            "technologies": {"solar": SOLAR | {"unit_size": 1000, "max_units": 2}},
+            "grid.export_price": 0.05,
+            "grid.export_limit_kw": float("inf"),
+        },
+        2 * (2_000 - 8_760 * 1_000 * 0.05),
+    ),
+    "no demand": ({"demand": None}, 0),
+    "no technologies": ({"technologies": None}, 2 * 876_000 * 2),
+    # Each year counts 1 / 0.9 of the one before, and 8,000 of book value is left after two.
+    "negative rate": (
+        {"finance.discount_rate": -0.1, "technologies.pump": None, "technologies.boiler.max_units": 1},
+        10_000 + GAS_BILL + GAS_BILL / 0.9 - 8_000 / 0.9**2,
+    ),
+    "one year": ({"horizon.years": 1}, BOILER_YEAR),
+}
+
+
+@pytest.mark.parametrize("edge", EDGES)
+def test_every_command_gives_a_result(edge, tmp_path):
+    changes, cost = EDGES[edge]
+    case, out = tmp_path / "case", tmp_path / "out"
+    heating(TWO_YEARS | changes).save(case)
+    succeed("check", case)
+    succeed("compare", case, "--out", out)
+    assert hted.load_results(out / "ssp").summary["total_cost"] == pytest.approx(cost)
+    succeed("report", out / "hted")
+    hted.load_results(out / "hted").hourly_dispatch(2026)
+    for name, *options in (["plan"], ["rtr", "--rate", 0], ["carbon", "--runs", 1, "--gas", 0.1], ["zero-carbon"]):
+        succeed(name, case, *options, "--jobs", 1, "--out", out)
+    if edge == "one year":
+        assert "horizon.years: is 1" in refused("sensitivity", case, "--out", out)
+    else:
+        succeed("sensitivity", case, "--points", 2, "--out", out)
+    succeed("montecarlo", case, "--runs", 1, "--out", out)
+    assert hted.load_results(out)["runs"]["total_cost"][0] == pytest.approx(cost)
+
+
+def test_an_efficiency_of_zero_is_refused():
+    with pytest.raises(hted.InputError, match=r"events\.0\.factor: .*above 0"):
+        heating(event("boiler.efficiency", 0))
