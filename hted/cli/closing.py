@@ -6,23 +6,32 @@ from textwrap import fill
 
 import pandas as pd
 
-from hted.cli.terminal import amount, print_table
+from hted.cli.terminal import print_table
+from hted.report.sections.carbon import total_tonnes
+from hted.report.wording import (
+    TRIGGER_NAMES,
+    amount,
+    band_side,
+    change,
+    gap_reached,
+    horizon_years,
+    period,
+    policy_name,
+    resolution,
+)
 from hted.results import REPORT, Results
 from sim.ledger import COST_LINES
-
-_WHY = {"start": "start", "time": "clock", "event": "event"}
 
 
 def print_closing(results: Results, out: Path) -> None:
     summary = results.summary
-    horizon, days = summary["horizon"], summary["solving"]["days"]
-    resolution = "all 365 days" if days == 365 else f"{days} representative days"
-    print(f"\n{summary['name']}, {horizon['start']} to {horizon['start'] + horizon['years'] - 1}, on {resolution}")
+    years = horizon_years(summary)
+    print(f"\n{summary['name']}, {period(years[0], years[-1])}, on {resolution(summary['solving']['days'])}")
     currency = f" in {summary['currency']}," if summary["currency"] else ""
-    print(f"Costs are{currency} discounted to {horizon['start']}.")
+    print(f"Costs are{currency} discounted to {years[0]}.")
     _PRINTERS[summary["kind"]](results)
     if summary["kind"] in ("plan", "run", "compare"):
-        _band(f"What to watch: the move at which re-planning pays in {horizon['start'] + 1}", results["watch"])
+        _band(f"What to watch: the move at which re-planning pays in {years[0] + 1}", results["watch"])
         if summary["binding_limits"]:
             print("\nLimits that bound the answer")
             for text in summary["binding_limits"]:
@@ -30,17 +39,10 @@ def print_closing(results: Results, out: Path) -> None:
     print(f"\nReport: {out / REPORT}")
 
 
-def _share(value: float, digits: int = 0) -> str:
-    return "-" if pd.isna(value) else f"{value:+.{digits}%}"
-
-
 def _band(title: str, band: pd.DataFrame) -> None:
-    def side(quiet_to: float, fires_at: float) -> str:
-        return f"quiet to {_share(quiet_to)}" + ("" if pd.isna(fires_at) else f", pays at {_share(fires_at)}")
-
     if len(band):
         rows = (
-            (r.driver, side(r.quiet_down_to, r.fires_down_at), side(r.quiet_up_to, r.fires_up_at))
+            (r.driver, band_side(r.quiet_down_to, r.fires_down_at), band_side(r.quiet_up_to, r.fires_up_at))
             for r in band.itertuples()
         )
         print_table(title, ("Driver", "If it falls", "If it rises"), rows, text_columns=(0, 1, 2))
@@ -53,29 +55,29 @@ def _stages(results: Results) -> None:
     rows = (
         (
             s["start_year"],
-            _WHY[s["trigger"]],
+            TRIGGER_NAMES[s["trigger"]],
             listed(s["bought"]),
             listed(s["retired_early"]),
-            f"{s['gap']:.2%}" if s["gap_proven"] and s["gap"] is not None else "unproven",
+            gap_reached(s),
         )
         for s in results.summary["stages"]
     )
     header = ("Year", "Why", "Units bought", "Units retired early", "Gap")
-    print_table(f"Stages under {results.summary['policy'].upper()}", header, rows, text_columns=(0, 1, 2, 3))
+    print_table(f"Stages under {policy_name(results.summary['policy'])}", header, rows, text_columns=(0, 1, 2, 3))
 
 
 def _totals(by_policy: Mapping[str, Mapping[str, float]]) -> None:
     lines = {line: line.capitalize() for line in COST_LINES} | {"total_cost": "Total cost"}
     lines |= {"co2_tonnes": "CO2, t", "energy_not_served_kwh": "Energy not served, kWh", "stages": "Stages"}
     rows = ((label, *(amount(figures[key]) for figures in by_policy.values())) for key, label in lines.items())
-    print_table("Over the horizon", ("", *map(str.upper, by_policy)), rows)
+    print_table("Over the horizon", ("", *map(policy_name, by_policy)), rows)
 
 
 def _plan(results: Results) -> None:
     _stages(results)
     stage = results.summary["stages"][0]
     print(f"\nTo pay now: {amount(results['decisions']['purchase_price'].sum())}")
-    print(f"Cost of {stage['start_year']} to {stage['planned_through']}: {amount(stage['planned_cost'])}")
+    print(f"Cost of {period(stage['start_year'], stage['planned_through'])}: {amount(stage['planned_cost'])}")
 
 
 def _run(results: Results) -> None:
@@ -116,7 +118,7 @@ def _montecarlo(results: Results) -> None:
             f"{r.policy} - {r.baseline}",
             amount(r.mean_difference),
             f"{amount(r.ci95_low)} to {amount(r.ci95_high)}",
-            _share(r.share_of_baseline, 2),
+            change(r.share_of_baseline, 2),
             f"{r.share_lower:.0%}",
         )
         for r in differences.itertuples()
@@ -133,8 +135,8 @@ def _columns(title: str, table: pd.DataFrame, columns: Mapping[str, tuple[str, C
 def _sensitivity(results: Results) -> None:
     first, *second = results.summary["drivers"]
     columns: dict[str, tuple[str, Callable[[float], str]]] = {
-        "change": (first, _share),
-        "change_2": ("".join(second), _share),
+        "change": (first, change),
+        "change_2": ("".join(second), change),
         "investment": ("Investment", amount),
         "running_cost": ("Running cost", amount),
         "marginal_benefit": ("MB", amount),
@@ -156,8 +158,7 @@ def _rtr(results: Results) -> None:
 
 
 def _carbon(results: Results) -> None:
-    totals = results["carbon_runs"].groupby(["scenario", "run"])["co2_tonnes"].sum().groupby("scenario")
-    rows = ((name, *map(amount, tonnes.quantile([0, 0.5, 1]))) for name, tonnes in totals)
+    rows = ((name, *map(amount, tonnes)) for name, tonnes in total_tonnes(results).items())
     print_table("CO2 over the horizon, t", ("Prices", "Lowest", "Median", "Highest"), rows)
 
 
@@ -168,7 +169,7 @@ def _zero_carbon(results: Results) -> None:
         "extra_investment": ("Extra investment", amount),
         "extra_running_cost": ("Extra running cost", amount),
         "extra_total_cost": ("Extra in all", amount),
-        "extra_total_cost_share": ("Share", lambda share: _share(share, 1)),
+        "extra_total_cost_share": ("Share", lambda share: change(share, 1)),
     }
     _columns("Net zero", results["zero_carbon"].iloc[:-1], columns)
 

@@ -73,6 +73,14 @@ class Points:
     style: Literal["plain", "finding", "warning"] = "plain"
 
 
+@dataclass(frozen=True)
+class Pointer:
+    """A notice that links to a section."""
+
+    words: str
+    anchor: str
+
+
 class Card(NamedTuple):
     question: str
     answer: str
@@ -99,7 +107,7 @@ class Fold:
     blocks: Sequence["Block"]
 
 
-Block = Figure | Table | Text | Points | Cards | Beside | Fold
+Block = Figure | Table | Text | Points | Pointer | Cards | Beside | Fold
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
 from textwrap import wrap
 from typing import Any, NamedTuple
 
@@ -47,8 +46,8 @@ def bars(key: Key, places: Iterable[float | str], values: Iterable[float], flat:
     elif key.look.pattern:
         marker["pattern"] = _pattern(key)
     place, value = "yx" if flat else "xy"
-    trace = {"type": "bar", "orientation": "h" if flat else "v", place: list(places), value: numbers(values)}
-    return Series(key, trace | {"name": literal(key.label), "marker": marker} | own)
+    trace: Spec = {"type": "bar", "name": literal(key.label), "marker": marker, "orientation": "h" if flat else "v"}
+    return Series(key, trace | {place: list(places), value: numbers(values)} | own)
 
 
 def line(key: Key, x: Iterable[float], y: Iterable[float], marked: bool = False, **own: Any) -> Series:
@@ -66,20 +65,27 @@ def dots(key: Key, x: Iterable[float | str | None], y: Iterable[float], size_px:
 
 def layer(key: Key, values: Iterable[float], stack: str, **own: Any) -> Series:
     """One layer of a stacked area."""
-    trace = {"type": "scatter", "mode": "lines", "name": literal(key.label), "y": numbers(values), "stackgroup": stack}
+    trace: Spec = {
+        "type": "scatter",
+        "mode": "lines",
+        "name": literal(key.label),
+        "y": numbers(values),
+        "stackgroup": stack,
+    }
     trace |= {"fillcolor": key.look.colour, "line": {"width": 0, "shape": "hv", "color": key.look.colour}}
     return Series(key, trace | ({"fillpattern": _pattern(key)} if key.look.pattern else {}) | own)
 
 
 def heatmap(x: Iterable[float], y: Iterable[float], z: Iterable[Iterable[float]], unit: str, **own: Any) -> Series:
-    scale = {"orientation": "h", "thickness": 9, "outlinewidth": 0, "y": 1, "yanchor": "bottom", "ypad": 6}
+    scale = {"orientation": "h", "thickness": 9, "outlinewidth": 0, "y": 1, "yanchor": "bottom", "ypad": 10}
     trace = {
         "type": "heatmap",
         "x": numbers(x),
         "y": numbers(y),
         "z": [numbers(row) for row in z],
         "colorscale": [[step / (len(RISING) - 1), colour] for step, colour in enumerate(RISING)],
-        "colorbar": scale | {"title": {"text": literal(unit), "side": "top"}, "nticks": 5, "tickangle": 0},
+        "colorbar": scale
+        | {"title": {"text": literal(unit), "side": "right", "font": {"size": 12}}, "nticks": 5, "tickangle": 0},
         "hoverongaps": False,
         "hovertemplate": f"%{{x}}, %{{y}}<br>%{{z:{_FOUR_FIGURES}}} {literal(unit)}<extra></extra>",
     }
@@ -92,7 +98,13 @@ def value_axis(title: str, **own: Any) -> Spec:
 
 def share_axis(title: str, signed: bool = False, **own: Any) -> Spec:
     form = "+.1~%" if signed else ".1~%"
-    return {"title": {"text": literal(title)}, "tickformat": form, "hoverformat": form, "tickangle": 0} | own
+    return {
+        "title": {"text": literal(title)},
+        "tickformat": form,
+        "hoverformat": form,
+        "tickangle": 0,
+        "labelalias": {"+0%": "0"},
+    } | own
 
 
 def year_axis(years: Sequence[int], **own: Any) -> Spec:
@@ -110,7 +122,7 @@ def period_axis(title: str, **own: Any) -> Spec:
 def name_axis(names: Sequence[str]) -> Spec:
     """Names down the side, at 0, 1, 2 and so on. As categories, names like "2030" or "1e3" would become numbers."""
     labels = ["<br>".join(map(literal, _lines(name))) for name in names]
-    ticks = {"tickvals": list(range(len(names))), "ticktext": labels, "ticklabelstandoff": 6}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": labels, "ticklabelstandoff": 6, "ticks": ""}
     return {"range": [len(names) - 0.5, -0.5], "showgrid": False, "zeroline": False, **ticks}
 
 
@@ -129,15 +141,15 @@ def note(words: str, **place: Any) -> Spec:
     return {"text": literal(words), "showarrow": False, "font": {"color": INK}} | middle | place
 
 
-def stacked_range(panels: Iterable[Sequence[Series]]) -> list[float]:
+def stacked_range(panels: Iterable[Sequence[Series]]) -> list[float | None]:
     """One range for panels that are to be compared, each of which stacks upwards and downwards from 0."""
     ends = [0.0]
     for series in panels:
         for column in zip(*(entry.trace["y"] for entry in series), strict=True):
-            ends += accumulate(sorted(value for value in column if value and value > 0))
-            ends += accumulate(sorted(value for value in column if value and value < 0))
+            values = list(filter(None, column))
+            ends += [sum(value for value in values if value > 0), sum(value for value in values if value < 0)]
     margin = 0.04 * (max(ends) - min(ends)) or 1.0
-    return [end or 0.0 for end in numbers([min(ends) - margin * (min(ends) < 0), max(ends) + margin])]
+    return numbers([min(ends) - margin * (min(ends) < 0), max(ends) + margin])
 
 
 def panel(series: Sequence[Series], x: Spec, y: Spec, title: str = "", height_px: int = 280, **layout: Any) -> Panel:

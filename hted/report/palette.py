@@ -17,7 +17,7 @@ class Look(NamedTuple):
 
 INK, SLATE, GREY, PALE = "#1b2733", "#566573", "#9aa3ab", "#dde2e6"
 NAVY, BLUE, SKY, ORANGE, VERMILION = "#12436d", "#0072b2", "#56b4e9", "#e69f00", "#d55e00"
-QUIET = "#cfe5f3"
+QUIET, SEA_GREEN = "#cfe5f3", "#009e73"
 # From light to dark, so that the order survives a grey print.
 RISING = ("#eef5fa", "#9ecae1", "#3d8ec4", "#0b3a66")
 
@@ -38,9 +38,9 @@ _CATALOGUE = {
     "wind": Look(_CYAN),
     "electrolyser": Look(_INDIGO),
     "solar_thermal": Look(_OLIVE),
-    "heat_store": Look(_PURPLE),
+    "heat_store": Look("#77aadd"),
     "gas_turbine": Look(_ROSE, "/"),
-    "fuel_cell": Look(_PURPLE, "/"),
+    "fuel_cell": Look(_PURPLE),
     "ground_heat_pump": Look(_GREEN, "/"),
     "electric_boiler": Look(_INDIGO, "/"),
     "photocatalytic": Look(_TEAL, "/"),
@@ -54,7 +54,7 @@ _CATALOGUE = {
 }
 _POLICIES = {"ssp": Look(ORANGE, dash="dot"), "msp": Look(SKY, dash="dash"), "hted": Look(NAVY)}
 _OTHER_POLICIES = [
-    Look(colour, dash=dash) for dash in ("dashdot", "longdash") for colour in ("#009e73", "#cc79a7", VERMILION, SLATE)
+    Look(colour, dash=dash) for dash in ("dashdot", "longdash") for colour in (SEA_GREEN, "#cc79a7", VERMILION, SLATE)
 ]
 COST_LINES = {
     "investment": Look(NAVY),
@@ -62,7 +62,7 @@ COST_LINES = {
     "energy": Look("#eedd88"),
     "reliability": Look(VERMILION),
     "emissions": Look("#44bb99"),
-    "replanning": Look(GREY),
+    "replanning": Look(SLATE, "/"),
 }
 
 

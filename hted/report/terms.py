@@ -55,7 +55,7 @@ class Terms:
         return self._entries[technology]["size_unit"]
 
     def size(self, technology: str, units: int) -> str:
-        return f"{exact(units * self._entries[technology]['unit_size'])} {self.size_unit(technology)}"
+        return f"{exact(units * self._entries[technology]['unit_size'])}\N{NO-BREAK SPACE}{self.size_unit(technology)}"
 
     def driver(self, driver: str) -> str:
         subject, _, quantity = driver.rpartition(".")

@@ -39,7 +39,9 @@ def rounded(value: float) -> str:
     value = float(f"{value:.3g}")
     for size, word in ((1e9, "billion"), (1e6, "million")):
         if abs(value) >= size:
-            return f"{amount(value / size)} {word}"
+            return (
+                f"{value / size:#,.3g}".rstrip(".") + f" {word}" if abs(value) < 1e12 else f"{value / size:,.0f} {word}"
+            )
     return amount(value)
 
 

@@ -12,6 +12,7 @@
     zerolinecolor: "#7d8891",
     tickcolor: "#b8c0c7",
     separatethousands: true,
+    ticklabelstandoff: 3,
     title: { standoff: 8, font: { size: 12 } },
   };
   const template = {

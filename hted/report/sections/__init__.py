@@ -67,7 +67,7 @@ def sections_of(results: Results) -> list[Section]:
     sections = [
         answer_section(results, lead, findings, terms),
         *body,
-        cautions_section(summary),
+        cautions_section(summary, terms),
         assumptions_section(results, runs, terms),
     ]
     return [section for section in sections if section]

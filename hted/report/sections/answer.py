@@ -1,16 +1,19 @@
 """The opening: what to build now, what it costs, when to plan again, and what to watch."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from math import copysign
 from typing import Any
 
 from hted.report import charts
-from hted.report.blocks import Beside, Block, Card, Cards, Figure, Key, Points, Section, Table, Text
+from hted.report.blocks import Beside, Block, Card, Cards, Figure, Key, Pointer, Points, Section, Table, Text
 from hted.report.palette import ORANGE, PALE, SKY, Look
 from hted.report.terms import Row, Terms, rows_of
-from hted.report.wording import amount, band_side, counted, is_missing, listed, move, period, policy_name
+from hted.report.wording import amount, band_side, counted, is_missing, listed, move, percent, period, policy_name
 from hted.results import Results
 
 _MOST_NAMED = 3
+# Each way: the nearest move that fires, and the furthest that is quiet.
+_SIDES = (("fires_up_at", "quiet_up_to"), ("fires_down_at", "quiet_down_to"))
 _HOLDS, _UNTRIED = Key("The plan holds", Look(SKY)), Key("The limit lies in here", Look(PALE))
 _PAYS = Key("Re-planning pays", Look(ORANGE, "/"))
 
@@ -23,13 +26,13 @@ def answer_section(results: Results, lead: Results | None, findings: Sequence[st
         _build_card(decisions, terms),
         _cost_card(summary, lead, decisions, terms),
         _again_card(summary, lead, bool(watch), terms),
-        _watch_card(watch, terms),
+        _watch_card(summary, watch, terms),
     )
     blocks: list[Block] = [Cards(cards)]
     if findings:
         blocks.append(Points("", findings, "finding"))
     if count := len(summary["warnings"]):
-        blocks.append(Points("", [f"Read the {counted(count, 'warning')} near the end before you decide."], "warning"))
+        blocks.append(Pointer(f"Before you decide, read the {counted(count, 'warning')} near the end.", "warnings"))
     details: list[Block] = [_build_table(decisions, terms)] if decisions else []
     if watch:
         details.append(_watch_figure(watch, terms))
@@ -68,11 +71,13 @@ def _cost_card(summary: Mapping[str, Any], lead: Results | None, decisions: Sequ
     stage, years = summary["stages"][0], terms.years
     first_stage = period(stage["start_year"], stage["planned_through"])
     if lead is None:
-        detail = f"Owning and running the system {outcome(stage['planned_cost'])} in {first_stage}"
+        detail = f"For {first_stage}, owning and running the system {outcome(stage['planned_cost'])}"
     else:
-        detail = f"Owning and running the system {outcome(lead.summary['total_cost'])} in {period(years[0], years[-1])}"
+        detail = (
+            f"For {period(years[0], years[-1])}, owning and running the system {outcome(lead.summary['total_cost'])}"
+        )
         detail += f" under {policy_name(summary['policy'])}" if summary["kind"] == "compare" else ""
-    detail += f", discounted to {years[0]}. The value of the plant left at the end is taken off."
+    detail += f". That is discounted to {years[0]}, and net of what the plant is still worth at the end."
     price = sum(row["purchase_price"] for row in decisions)
     return Card("What it costs", f"{terms.money(price)} now" if price else "Nothing to pay now", detail)
 
@@ -93,22 +98,25 @@ def _again_card(summary: Mapping[str, Any], lead: Results | None, has_watch: boo
     return Card("When to plan again", headline, detail)
 
 
-def _watch_card(watch: Sequence[Row], terms: Terms) -> Card:
+def _watch_card(summary: Mapping[str, Any], watch: Sequence[Row], terms: Terms) -> Card:
     if not watch:
-        why = "The first plan covers one year only, or no demand or price can move, so no limit was sought."
+        why = "The first plan covers one year only, so there is no later year in which to revise it."
+        stage = summary["stages"][0]
+        why = why if stage["planned_through"] == stage["start_year"] else "No demand or price of this case can move."
         return Card("What to watch", "No limits to watch", why)
     limits = [
-        (terms.driver(row["driver"]), min(moves, key=abs))
+        (terms.driver(row["driver"]), *min(moves, key=lambda pair: abs(pair[0])))
         for row in watch
-        if (moves := [row[side] for side in ("fires_up_at", "fires_down_at") if not is_missing(row[side])])
+        if (moves := [(row[fires], row[quiet]) for fires, quiet in _SIDES if not is_missing(row[fires])])
     ]
     if not limits:
         widest = f"{move(max(r['quiet_down_to'] for r in watch))} to {move(min(r['quiet_up_to'] for r in watch))}"
         return Card("What to watch", "No limit found", f"No single move from {widest} makes re-planning pay.")
-    (name, nearest), *others = sorted(limits, key=lambda limit: abs(limit[1]))
-    detail = f"Re-planning pays if it {'rises' if nearest > 0 else 'falls'} {move(abs(nearest))[1:]} from the forecast."
+    (name, nearest, quiet), *others = sorted(limits, key=lambda limit: abs(limit[1]))
+    detail = f"Re-planning pays if it is {percent(abs(nearest))} {'above' if nearest > 0 else 'below'} the forecast"
+    detail += f"; up to {percent(abs(quiet))}, the plan holds." if quiet else "."
     if others:
-        detail += f" Next: {listed(f'{other} at {move(at)}' for other, at in others[: _MOST_NAMED - 1])}."
+        detail += f" Next: {listed(f'{other} at {move(at)}' for other, at, _ in others[: _MOST_NAMED - 1])}."
     return Card("What to watch", name, detail)
 
 
@@ -134,20 +142,15 @@ def _build_table(decisions: Sequence[Row], terms: Terms) -> Table:
 
 
 def _watch_figure(watch: Sequence[Row], terms: Terms) -> Figure:
-    furthest = max(
-        abs(value)
-        for row in watch
-        for name, value in row.items()
-        if name.endswith(("_to", "_at")) and not is_missing(value)
-    )
+    furthest = max(abs(row[name]) for row in watch for side in _SIDES for name in side if not is_missing(row[name]))
     spans: dict[Key, list[tuple[int, float, float]]] = {_HOLDS: [], _UNTRIED: [], _PAYS: []}
     for place, row in enumerate(watch):
         spans[_HOLDS].append((place, row["quiet_down_to"], row["quiet_up_to"]))
-        for side, sign in (("down", -1), ("up", 1)):
-            if not is_missing(fires_at := row[f"fires_{side}_at"]):
-                spans[_UNTRIED].append((place, row[f"quiet_{side}_to"], fires_at))
+        for fires, quiet in _SIDES:
+            if not is_missing(fires_at := row[fires]):
+                spans[_UNTRIED].append((place, row[quiet], fires_at))
                 # A little past the furthest move, so that a limit found just there shows.
-                spans[_PAYS].append((place, fires_at, sign * 1.1 * furthest))
+                spans[_PAYS].append((place, fires_at, copysign(1.1 * furthest, fires_at)))
     series = [
         charts.bars(
             key,
@@ -164,7 +167,7 @@ def _watch_figure(watch: Sequence[Row], terms: Terms) -> Figure:
     x = charts.share_axis("Move from the forecast, %", signed=True, range=[-1.1 * furthest, 1.1 * furthest])
     height_px = charts.rows_height_px(names, 34)
     drawn = charts.panel(series, x, charts.name_axis(names), height_px=height_px, barmode="overlay", hovermode=False)
-    caption = f"One driver at a time, for a lasting move that becomes known in {watch[0]['year']}."
+    caption = f"One demand or price (a driver) at a time, for a lasting move that becomes known in {watch[0]['year']}."
     return Figure("The limits to watch", caption, [drawn])
 
 
@@ -177,5 +180,5 @@ def band_table(title: str, band: Sequence[Row], terms: Terms) -> Table:
         )
         for row in band
     ]
-    caption = "The plan holds up to the first figure, and re-planning pays at the second. Larger moves were not tried."
+    caption = "Where re-planning never pays, the figure is the largest move that was tried."
     return Table(title, ("Driver", "If it falls", "If it rises"), rows, caption, text_columns=(0, 1, 2))

@@ -11,15 +11,22 @@ from hted.results import Results
 _METHODS = {"ss": "state similarity", "benders": "Benders decomposition", "extensive": "one undivided model"}
 
 
-def cautions_section(summary: Mapping[str, Any]) -> Section:
+def cautions_section(summary: Mapping[str, Any], terms: Terms) -> Section:
     blocks: list[Block] = []
     if summary["warnings"]:
         blocks.append(Points("Warnings", summary["warnings"], "warning"))
     else:
         blocks.append(Text("There are no warnings."))
     if summary["binding_limits"]:
-        blocks.append(Points("Limits in the case that bound the answer", summary["binding_limits"]))
+        limits = [f"{_subject(limit, terms)}: {limit}" for limit in summary["binding_limits"]]
+        blocks.append(Points("Limits in the case that bound the answer", limits))
     return Section("warnings", "Warnings and limits", blocks)
+
+
+def _subject(limit: str, terms: Terms) -> str:
+    """A limit opens with its key in the case, which a reader of the report may never have seen."""
+    section, name, *_ = limit.split(".")
+    return terms.technologies[name].label if name in terms.technologies else f"{section.capitalize()} connection"
 
 
 def assumptions_section(results: Results, runs: Mapping[str, Results], terms: Terms) -> Section:

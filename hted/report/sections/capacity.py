@@ -6,7 +6,7 @@ from hted.report import charts
 from hted.report.blocks import Block, Figure, Fold, Key, Panel, Section, Table, Text
 from hted.report.palette import GREY, SLATE, VERMILION, Look
 from hted.report.terms import Row, Terms, rows_of
-from hted.report.wording import TRIGGER_NAMES, amount, policy_name
+from hted.report.wording import TRIGGER_NAMES, policy_name
 from hted.results import Results
 
 _KEPT_OPACITY = 0.4
@@ -83,8 +83,8 @@ def _decision_table(run: Results, decisions: list[Row], terms: Terms) -> Table:
                 f"{stage['start_year']}\N{NO-BREAK SPACE}({TRIGGER_NAMES[stage['trigger']]})",
                 plant("Buy:", rows, "bought") or "Buy nothing.",
                 " ".join(filter(None, leaving)),
-                amount(price),
+                terms.money(price) if price else "",
             )
         )
-    header = ("Stage", "Comes", "Goes", f"Price, {terms.money_unit}")
+    header = ("Stage", "Plant in", "Plant out", "Price")
     return Table("What each stage decides", header, table_rows, "Prices are not discounted.", (0, 1, 2), is_prose=True)

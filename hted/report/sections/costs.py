@@ -102,15 +102,24 @@ def _stacks(title: str, caption: str, bars: _Bars, x: charts.Spec, keys: Mapping
         name: [charts.bars(key, places, (_sum(rows, line) for rows in places.values())) for line, key in keys.items()]
         for name, places in bars.items()
     }
-    y = charts.value_axis(f"Discounted cost, {terms.money_unit}", range=charts.stacked_range(series.values()))
-    is_compared = len(bars) > 1
+    is_compared, layout = len(bars) > 1, {}
     if is_compared and x.get("type") == "category":
         # Panels that share a scale must have plots of one height, whatever room their labels take.
-        x, layout = x | {"tickangle": -45}, {"margin": {"b": 86}}
-    else:
-        layout = {}
+        x, layout = x | {"tickangle": -45}, {"margin": {"b": 90}}
+    # One stage as long as the horizon would dwarf the others.
+    alone = [name for name, places in bars.items() if len(places) == 2 < max(map(len, bars.values()))]
+    caption += "".join(f" {terms.policies[name].label} has a scale of its own." for name in alone)
+    shared = charts.stacked_range(stack for name, stack in series.items() if name not in alone)
+    y = charts.value_axis(f"Discounted cost, {terms.money_unit}")
     panels = [
-        charts.panel(stack, x, y, terms.policies[name].label if is_compared else "", 300, **layout)
+        charts.panel(
+            stack,
+            x,
+            y if name in alone else y | {"range": shared},
+            terms.policies[name].label if is_compared else "",
+            300,
+            **layout,
+        )
         for name, stack in series.items()
     ]
     return Figure(title, caption, panels, 3 if is_compared else 1)

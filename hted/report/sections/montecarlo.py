@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
-from experiments.statistics import complete_futures
 from hted.report import charts
 from hted.report.blocks import Beside, Block, Figure, Fold, Key, Panel, Section, Table, Text
-from hted.report.palette import GREY, INK, NAVY, SKY, Look
+from hted.report.palette import GREY, INK, SLATE, Look
 from hted.report.sections.verdicts import against_hted
 from hted.report.terms import Row, Terms, rows_of
 from hted.report.wording import amount, change, counted, is_missing, percent
@@ -22,6 +21,7 @@ _MEASURES = {
     "stages": "Stages",
 }
 _FUTURE, _MEAN = Key("One future", Look(GREY), "circle"), Key("Mean, with its 95% interval", Look(INK), "diamond")
+_WINS = {"outright": Key("Alone", Look(SLATE)), "tied": Key("Tied", Look(SLATE, "/"))}
 # Each policy's rows, future by future.
 _Futures = Mapping[str, Sequence[Row]]
 
@@ -33,7 +33,8 @@ def section(results: Results, terms: Terms) -> Section:
     )
     blocks: list[Block] = [Text(intro)]
     if "statistics" in results.tables:
-        rows, statistics = rows_of(complete_futures(results["runs"])), rows_of(results["statistics"])
+        failed, statistics = {row["run"] for row in results.summary["failures"]}, rows_of(results["statistics"])
+        rows = [row for row in rows_of(results["runs"]) if row["run"] not in failed]
         futures = {name: [row for row in rows if row["policy"] == name] for name in terms.policies}
         wins, differences = rows_of(results["wins"]), rows_of(results["differences"])
         blocks += [
@@ -93,7 +94,7 @@ def _distributions(statistics: Sequence[Row], futures: _Futures, terms: Terms) -
 def _statistics_table(statistics: Sequence[Row], wins: Sequence[Row], terms: Terms) -> Table:
     of = {(row["policy"], row["measure"]): row for row in statistics}
     others = [*_MEASURES][1:]
-    rows = [
+    rows: list[Sequence[str | Key]] = [
         (
             terms.policies[row["policy"]],
             *(amount(of[row["policy"], "total_cost"][column]) for column in ("mean", "p05", "p95", "cvar95")),
@@ -149,23 +150,31 @@ def _difference_table(title: str, differences: Sequence[Row], measure: str, term
 def _wins(wins: Sequence[Row], terms: Terms) -> Figure:
     names = [terms.policies[row["policy"]].label for row in wins]
     series = [
-        charts.bars(key, range(len(wins)), (row[column] for row in wins), flat=True, width=0.6)
-        for column, key in (("outright", Key("Alone", Look(NAVY))), ("tied", Key("Tied", Look(SKY, "/"))))
+        charts.bars(
+            Key(key.label, Look(terms.policies[row["policy"]].look.colour, key.look.pattern)),
+            [place],
+            [row[column]],
+            flat=True,
+            width=0.6,
+        )
+        for place, row in enumerate(wins)
+        for column, key in _WINS.items()
     ]
     most = max(row["outright"] + row["tied"] for row in wins)
     x = charts.value_axis("Futures", **({"dtick": 1} if most < 8 else {}))
     drawn = charts.panel(series, x, charts.name_axis(names), height_px=max(280, charts.rows_height_px(names, 40)))
-    return Figure("Wins", "The futures in which each policy is the cheapest.", [drawn])
+    return Figure("Wins", "The futures in which each policy is the cheapest.", [drawn], keys=[*_WINS.values()])
 
 
 def _against_replans(futures: _Futures, terms: Terms) -> Figure:
     clouds, means, most = [], [], 0.0
-    for name, rows in futures.items():
+    for later, (name, rows) in zip(reversed(range(len(futures))), futures.items(), strict=True):
         key = terms.policies[name]._replace(shape="circle")
         replans, costs = [float(row["stages"] - 1) for row in rows], [row["total_cost"] for row in rows]
         clouds.append(charts.dots(key, replans[:_MOST_DOTS], costs[:_MOST_DOTS], 6, opacity=0.4, hoverinfo="skip"))
-        rim = {"line": {"color": INK, "width": 1}}
-        means.append(charts.dots(key, charts.numbers([fmean(replans)]), [fmean(costs)], 15, marker=rim))
+        # Later policies are drawn smaller, so that none hides another with the same mean.
+        rim, size_px = {"line": {"color": "white", "width": 1}}, 12 + min(3 * later, 15)
+        means.append(charts.dots(key, charts.numbers([fmean(replans)]), [fmean(costs)], size_px, marker=rim))
         most = max(most, *replans)
     x = charts.value_axis(
         "Plans made after the first", zeroline=False, dtick=1 + int(most) // 10, range=[-0.5, most + 0.5]

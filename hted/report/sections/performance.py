@@ -67,7 +67,7 @@ def _fleet_by_technology(fleet: Sequence[Row], policy: str, terms: Terms) -> Fig
         x, height_px = charts.year_axis(terms.years), charts.rows_height_px(names, 26) + 50
         return charts.panel([cells], x, charts.name_axis(names), title, height_px, hovermode="closest")
 
-    caption = "The mean over each technology's units; blank where it has none. Units fail more as they age."
+    caption = "The mean over each technology's units; blank where it has none."
     return Figure(
         f"Age and failure rate by technology under {policy_name(policy)}", caption, [*map(panel, _CONDITION)], 2
     )

@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from hted.report import charts
 from hted.report.blocks import Beside, Block, Figure, Fold, Key, Panel, Section, Table, Text
-from hted.report.palette import BLUE, COST_LINES, INK, ORANGE, QUIET, SLATE, VERMILION, Look
+from hted.report.palette import BLUE, COST_LINES, ORANGE, QUIET, SEA_GREEN, SLATE, VERMILION, Look
 from hted.report.sections.answer import band_table
 from hted.report.terms import Row, Terms, rows_of
 from hted.report.wording import amount, is_missing, move, period
@@ -18,7 +18,7 @@ _FIRES = Key("Re-planning pays", Look(VERMILION), "diamond")
 _COSTS = {
     "investment": Key("Investment", COST_LINES["investment"]),
     "running_cost": Key("Running cost", Look(ORANGE)),
-    "total_cost": Key("Total, re-planned", Look(INK)),
+    "total_cost": Key("Total, re-planned", Look(SEA_GREEN)),
     "total_cost_carrying_on": Key("Total, keeping the plan", Look(SLATE, dash="dot")),
 }
 _BENEFIT, _COST = Key("Saving (MB)", Look(BLUE)), Key("Cost (MC)", Look(ORANGE))
@@ -39,7 +39,7 @@ def findings(results: Results, terms: Terms) -> list[str]:
         )
     if len(lines) > 1:
         fired = results["sensitivity"]["fired"].tolist()
-        lines.append(f"When both move, re-planning pays at {sum(fired)} of the {len(fired)} points tried.")
+        lines.append(f"With both free to move, re-planning pays at {sum(fired)} of the {len(fired)} points tried.")
     return lines
 
 
@@ -98,7 +98,12 @@ def _grid(points: Sequence[Row], names: Sequence[str], terms: Terms) -> Figure:
     across, up = (sorted({point[column] for point in points}) for column in _CHANGES)
     at = {(point["change"], point["change_2"]): point for point in points}
     fired = [place for place, point in at.items() if point["fired"]]
-    x, y = (charts.share_axis(f"{name}, move in %", signed=True, showgrid=False, zeroline=False) for name in names)
+    x, y = (
+        charts.share_axis(
+            f"{name}, move in %", True, showgrid=False, zeroline=False, tickvals=moves[:: 1 + len(moves) // 7]
+        )
+        for name, moves in zip(names, (across, up), strict=True)
+    )
     rim = {"line": {"color": "white", "width": 1}}
 
     def panel(title: str, value_of: Callable[[Row], float]) -> Panel:

@@ -36,7 +36,8 @@ def timeline_section(runs: Mapping[str, Results], lead: Results, terms: Terms) -
     if rows := list(_event_rows(runs, lead, events, triggers, terms)):
         title = f"Each event under {policy_name(lead.summary['policy'])}"
         caption = (
-            "An event fires when what re-planning would save, less what it would cost, reaches the threshold (Eq. 9)."
+            "An event fires when what re-planning would save, less what it would cost, reaches the threshold (Eq. 9). "
+            f"Sums are for the years left in the stage, discounted to {terms.years[0]}."
         )
         header = ("Year", "What changed", "Outcome", "Why")
         blocks.append(Table(title, header, rows, caption, text_columns=range(4), is_prose=True))
@@ -143,12 +144,12 @@ def _why(trigger: Row | None, outcome: str, terms: Terms) -> str:
     elif math.isinf(benefit):
         words = "The plant in hand would miss the CO2 cap, and a new plan would meet it."
     elif not round(benefit, 4) and not trigger["fired"] and cost >= 0:
-        words = f"Re-planning would save nothing. The threshold is {terms.money(threshold)}."
+        words = f"The change gives re-planning nothing to save. The threshold is {terms.money(threshold)}."
     else:
         net = benefit - cost
         words = (
             f"Re-planning would {'save' if benefit >= 0 else 'add'} {terms.money(abs(benefit))} in running costs and "
-            f"{'take' if cost >= 0 else 'free'} {terms.money(abs(cost))} of capital. "
+            f"{'cost' if cost >= 0 else 'free'} {terms.money(abs(cost))}. "
             f"The net {'gain' if net >= 0 else 'loss'} of {terms.money(abs(net))} "
             f"{'reaches' if trigger['fired'] else 'falls short of'} the threshold of {terms.money(threshold)}."
         )

@@ -8,7 +8,12 @@ from hted.results import Results
 
 # Costs that differ by less than this share are the same.
 _TIE = 1e-9
-_HABITS = {"ssp": "planning once", "msp": "planning at fixed intervals"}
+_HTED = "HTED plans at fixed intervals, and also whenever a revised forecast makes it pay."
+_HABITS = {
+    "ssp": "planning once",
+    "msp": "planning at fixed intervals",
+    "msp:matched": "planning as often, but evenly spaced",
+}
 
 
 def _described(policy: str) -> str:
@@ -19,10 +24,12 @@ def of_comparison(policies: Mapping[str, Row], terms: Terms) -> list[str]:
     lowest = min(row["total_cost"] for row in policies.values())
     cheapest = [name for name, row in policies.items() if row["total_cost"] - lowest <= _TIE * abs(lowest)]
     if len(cheapest) == len(policies):
-        return ["All three policies cost the same in this future, so planning again gains nothing here."]
+        return [
+            "Planning once (SSP), at fixed intervals (MSP) and also on events (HTED) all cost the same in this future."
+        ]
     verb = "is" if len(cheapest) == 1 else "are"
     opening = f"{listed(map(policy_name, cheapest))} {verb} the cheapest in this one future."
-    opening += " HTED plans at fixed intervals, and also whenever a revised forecast makes it pay."
+    opening += f" {_HTED}"
     return [
         opening,
         *(_against(name, row, policies["hted"], terms) for name, row in policies.items() if name != "hted"),
@@ -40,7 +47,7 @@ def _against(name: str, other: Row, hted: Row, terms: Terms) -> str:
     unserved_share = (hted["reliability"] - other["reliability"]) / extra
     if unserved_share > 0.5:
         part = "All" if unserved_share >= 1 else "Most"
-        return f"{words} {part} of that is the cost put on energy not served, which is no bill."
+        return f"{words} {part} of that is the value put on demand that goes unserved, not money paid out."
     return words
 
 
@@ -59,7 +66,7 @@ def of_futures(results: Results, terms: Terms) -> list[str]:
         opening += f" Another {futures - finished:,} failed and {'is' if futures - finished == 1 else 'are'} left out."
     if finished == 1:
         opening += " One future cannot show which policy is better."
-    return [opening, *(_paired(row, terms) for row in against_hted(results))]
+    return [f"{opening} {_HTED}", *(_paired(row, terms) for row in against_hted(results))]
 
 
 def against_hted(results: Results) -> list[Row]:

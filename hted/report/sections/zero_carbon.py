@@ -24,7 +24,9 @@ def _is_out_of_reach(row: Row) -> bool:
 
 def findings(results: Results, terms: Terms) -> list[str]:
     *targets, baseline = rows_of(results["zero_carbon"])
-    lines = [f"With no net-zero target, the total cost is {terms.money(baseline['total_cost'])}."]
+    lines = [
+        f"The plan shown here has no net-zero target. Over the horizon it costs {terms.money(baseline['total_cost'])}."
+    ]
     met = [row for row in targets if row["is_met"]]
     for row in met[:1] + met[1:][-1:]:
         extra, share = row["extra_total_cost"], row["extra_total_cost_share"]
