@@ -14,6 +14,10 @@ class Verdict:
     threshold: float
     fired: bool
 
+    def __bool__(self) -> bool:
+        """So that a policy which returns the verdict itself does not plan again at every review."""
+        return self.fired
+
 
 # With no revision there is nothing to weigh.
 QUIET = Verdict(marginal_benefit=0.0, marginal_cost=0.0, threshold=float("nan"), fired=False)

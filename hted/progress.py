@@ -36,8 +36,8 @@ def progress_on_stderr() -> Iterator[Callable[[str, bool], None]]:
             if is_done or (status is None and time.monotonic() - last_line_at > _SECONDS_BETWEEN_LOG_LINES):
                 console.print(Text(line))
                 last_line_at = time.monotonic()
-            elif status:
-                status.update(Text(line))
+            if status:
+                status.update(Text("" if is_done else line))
 
         stack.enter_context(event.install_listener("numba:compile", _CompilingNotice(say)))
         yield say

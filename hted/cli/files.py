@@ -46,7 +46,7 @@ def check(
     changes: Set = None,
     quiet: Quiet = False,
 ) -> None:
-    """Read everything, solve nothing, and say how each input was understood."""
+    """Say how each input was understood, and solve nothing."""
     from forecasts.hours import DAYS_PER_YEAR
     from hted.arguments import collected_in, whole_number
     from hted.cli.checking import describe_case, print_description
@@ -111,7 +111,7 @@ def future(
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder for the case.")],
     quiet: Quiet = False,
 ) -> None:
-    """Save one of Monte Carlo's futures as a case, to rerun with `hted run`."""
+    """Save one of Monte Carlo's futures as a case for `hted run`."""
     from hted.arguments import collected_in, whole_number
 
     out = out.expanduser()

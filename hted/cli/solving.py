@@ -108,7 +108,7 @@ def sensitivity(
     points: Annotated[int, typer.Option(help="Points along each driver.")] = 9,
     year: Annotated[int | None, typer.Option(help="When the revision comes. Default: the second year.")] = None,
 ) -> None:
-    """Re-optimise as a driver moves, and find where re-planning pays."""
+    """Find how far a driver may move before re-planning pays."""
 
 
 @_command

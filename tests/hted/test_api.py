@@ -74,6 +74,15 @@ def test_a_policy_of_ones_own_is_asked_once_for_each_stage():
     assert (results.summary["policy"], policy.years) == ("lengthening", 3)
 
 
+@pytest.mark.parametrize(("factor", "starts"), [(1.05, [2026]), (2, [2026, 2027])])
+def test_a_policy_may_answer_with_the_verdict_itself(factor, starts):
+    class Watchful(hted.Policy):
+        def replans(self, review):
+            return review.verdict()
+
+    assert hted.run(heating(event("gas.price", factor)), Watchful())["stages"]["start_year"].tolist() == starts
+
+
 def test_a_built_in_policy_takes_settings_as_an_object_or_as_text():
     for policy in (hted.MSP(interval=2), "MSP: interval=2"):
         results = hted.run(heating(), policy)

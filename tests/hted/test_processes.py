@@ -70,12 +70,13 @@ def test_ctrl_c_stops_a_run_and_harms_no_earlier_result(tmp_path):
     assert files_in(tmp_path) == before
 
 
-@pytest.mark.parametrize("while_workers_start", [True, False])
-def test_ctrl_c_leaves_no_worker_behind(endless_montecarlo, while_workers_start):
+def test_ctrl_c_is_left_to_the_parent_and_leaves_no_worker_behind(endless_montecarlo):
     process = endless_montecarlo
-    if not while_workers_start:
-        read_until(process, "done (1 of")
     workers = wait_until(lambda: len(found := workers_of(process)) == 2 and found)
+    # They are still importing, and would die of it with a traceback.
+    for worker in workers:
+        worker.send_signal(signal.SIGINT)
+    read_until(process, "done (1 of")
     os.killpg(process.pid, signal.SIGINT)
     status, text = last_words(process)
     assert (status, "Stopped." in text) == (1, True)

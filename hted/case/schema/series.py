@@ -31,8 +31,10 @@ class SumKeys(Section):
 
 
 def is_dated(values: Any) -> bool:
-    """Whether it is a pandas Series with a DatetimeIndex, told without importing pandas."""
-    return hasattr(getattr(values, "index", None), "tz")
+    """Whether it is a pandas Series indexed by times, also as periods or unparsed text. Told without pandas."""
+    index = getattr(values, "index", None)
+    kind = getattr(getattr(index, "dtype", None), "kind", None)
+    return kind == "M" or (kind == "O" and len(values) != HOURS_PER_DAY)
 
 
 def _numbers(values: Any) -> Any:
@@ -44,7 +46,11 @@ def _numbers(values: Any) -> Any:
                 )
     elif np.ndim(values) != 1 or getattr(getattr(values, "dtype", None), "kind", "O") not in "iuf":
         raise ValueError("must be one column of numbers. Pick a column, and convert it with .astype(float).")
+    if getattr(getattr(values, "index", None), "nlevels", 1) > 1:
+        raise ValueError("has an index of several levels. Index it by time, or pass .to_numpy() from 1 January on.")
     if is_dated(values):
+        if np.isinf(values.astype(float)).any():
+            raise ValueError("holds an infinite value. Give a finite number, or NaN for a gap.")
         return values
     try:
         array: Floats = np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)

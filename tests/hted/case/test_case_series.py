@@ -47,6 +47,22 @@ def test_a_dated_series_goes_through_the_calendar_rule(heat):
     assert (heat(series, timezone="Europe/Berlin") == 100 * hours.month + hours.hour).all()
 
 
+@pytest.mark.parametrize(
+    "index_of",
+    [lambda hours: hours.to_period("h"), lambda hours: hours.astype(str), lambda hours: hours.astype(object)],
+)
+def test_times_count_in_any_form_of_index(heat, index_of):
+    from_july = pd.date_range("2024-07-01", periods=8760, freq="h")
+    series = pd.Series(from_july.month.to_numpy(), index_of(from_july))
+    assert (heat(series) == pd.date_range("2025-01-01", periods=8760, freq="h").month).all()
+
+
+def test_a_series_that_cannot_be_placed_or_summed_is_refused(heat, mistakes):
+    hours = pd.date_range("2024-07-01", periods=8760, freq="h")
+    assert "several levels" in mistakes(heat, pd.Series(1.0, [hours.date, hours.hour]))["demand.heat.profile"]
+    assert "infinite" in mistakes(heat, pd.Series(float("inf"), hours))["demand.heat.profile"]
+
+
 def test_columns_files_and_other_forms_add_up(heat, table):
     one = table("one.csv", 2025, a=[1, 2] * 4380, b=[10, 20] * 4380)
     two = table("two.csv", 2025, c=[100, 200] * 4380)
