@@ -1,15 +1,17 @@
 """Which fleets a CO2 cap leaves, and the lowest emissions within reach."""
 
+from functools import partial
+
 import numpy as np
 
 from forecasts.hours import Integers
-from planner.carbon_cap import DETERRENTS_KG_PER_KWH
+from planner.carbon_cap import DETERRENTS_KG_PER_KWH, meet_cap
 from planner.errors import CapOutOfReach
 from planner.search.cuts import CutPool
 from planner.search.lshaped import Search
 from planner.search.relaxation import CompiledMaster
 from planner.valuation import Valuation
-from planner.year import Shadow
+from planner.year import UNPRICED, Shadow
 
 # Building too little is shedding too. So a capped plan may lose only this share of demand more than the best uncapped.
 _EXTRA_LOST_LOAD_SHARE = 0.001
@@ -27,30 +29,37 @@ def impose_caps(valuation: Valuation, uncapped_best: Integers) -> None:
             valuation.most_lost_kwh[index] = outcome.expected.lost_load_kwh + _EXTRA_LOST_LOAD_SHARE * demand_kwh
 
 
-def fleet_within_caps(valuation: Valuation) -> Integers:
+def fleet_within_caps(valuation: Valuation, uncapped_best: Integers) -> Integers:
     """A fleet, at any cost, that meets every cap of the window. Raises CapOutOfReach if none is found."""
-    stage = valuation.stage
-    units = stage.within_limits(valuation.choices.upper)
-    tried = set()
-    while (index := _first_missed(valuation, units)) is not None:
-        cleanest, lowest_kg = _cleanest(valuation, index, units)
-        if lowest_kg > valuation.cap_kg[index] or index in tried:
-            reached_kg = lowest_kg if index not in tried else _emissions_kg(valuation, index, units)
-            raise CapOutOfReach(stage.window[index], valuation.cap_kg[index] / 1000, reached_kg / 1000)
-        tried.add(index)
-        units = cleanest
-    return units
+    largest = valuation.stage.within_limits(valuation.choices.upper)
+    # The uncapped plan may emit less than the cleanest fleet, which serves load that the plan finds too dear.
+    untried, searched = [uncapped_best, largest], set()
+    first_to_miss: dict[int, list[Integers]] = {}
+    while untried:
+        units = untried.pop(0)
+        if (index := _first_missed(valuation, units)) is None:
+            return units
+        first_to_miss.setdefault(index, []).append(units)
+        if not untried and (index := max(first_to_miss)) not in searched:
+            searched.add(index)
+            untried.append(_cleanest(valuation, index, largest))
+    index = max(first_to_miss)
+    _, lowest_kg = min(_cleanest_operation(valuation, index, units) for units in first_to_miss[index])
+    raise CapOutOfReach(valuation.stage.window[index], valuation.cap_kg[index] / 1000, lowest_kg / 1000)
 
 
-def _emissions_kg(valuation: Valuation, index: int, units: Integers) -> float:
-    return valuation.solve(index, units, _CLEANEST_DISPATCH).expected.co2_kg
+def _cleanest_operation(valuation: Valuation, index: int, units: Integers) -> tuple[bool, float]:
+    """Whether the fleet loses too much load, and the lowest cap that its dispatch can meet."""
+    uncapped = valuation.solve(index, units, UNPRICED)
+    cleanest = meet_cap(partial(valuation.solve, index, units), uncapped, -np.inf, 0.0)
+    return uncapped.expected.lost_load_kwh > valuation.most_lost_kwh[index], cleanest.operation.co2_kg
 
 
 def _first_missed(valuation: Valuation, units: Integers) -> int | None:
     return next((index for index in valuation.cap_kg if not valuation.capped_cost(index, units)[1]), None)
 
 
-def _cleanest(valuation: Valuation, index: int, start: Integers) -> tuple[Integers, float]:
+def _cleanest(valuation: Valuation, index: int, start: Integers) -> Integers:
     """The same search as for a plan, on one year, with emissions in the place of money."""
     shadow, cuts, nothing = _CLEANEST_DISPATCH, CutPool(), np.zeros(len(start))
 
@@ -66,4 +75,4 @@ def _cleanest(valuation: Valuation, index: int, start: Integers) -> tuple[Intege
     search = Search(choices, cuts, CompiledMaster(choices, cuts), emissions_kg, 1e-4, valuation.operator.effort)
     search.visit(start)
     search.descend(radius=float(start.max()))
-    return search.best, _emissions_kg(valuation, index, search.best)
+    return search.best

@@ -94,7 +94,8 @@ class Planner:
         search = self._search_from(valuation, [start], report, prove=not is_capped)
         if is_capped:
             impose_caps(valuation, search.best)
-            search = self._search_from(valuation, [fleet_within_caps(valuation), search.best, start], report)
+            starts = [fleet_within_caps(valuation, search.best), search.best, start]
+            search = self._search_from(valuation, starts, report)
         return search
 
     def _start(self, stage: Stage, effort: Effort) -> Integers:

@@ -129,3 +129,18 @@ def test_load_is_not_shed_to_run_capture():
     assert not capped.is_met
     assert capped.operation.lost_load_kwh == pytest.approx(0, abs=1e-6)
     assert capped.operation.co2_kg == pytest.approx(8760 * (110 - 50))
+
+
+def test_a_cap_that_the_uncapped_plan_meets_is_within_reach_though_more_plant_would_emit_more():
+    # The second boiler would serve 10 kW for one hour a day, and is not worth its price.
+    demand_kw = np.array([110.0, *[100.0] * 23])
+    of_site = site({"heat": demand_kw}, [boiler(capex=5000, max_units=2)], gas=connection(0.04, co2=0.2))
+    tonnes = 0.25 * HEAT_KWH / 1000
+    run = simulate(project(replace(of_site, co2_cap_tonnes={START: tonnes + 0.1})))
+    assert run.stages[0].units == {"boiler": 1}
+    assert run.total("co2_tonnes") == pytest.approx(tonnes)
+
+
+def test_the_lowest_level_is_rounded_up_so_that_it_can_be_met():
+    assert "within reach is 87.7 t" in str(CapOutOfReach(START, 50, 87.61))
+    assert "within reach is -87.6 t" in str(CapOutOfReach(START, -100, -87.69))
