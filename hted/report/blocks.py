@@ -42,8 +42,7 @@ class Figure:
     def legend(self) -> Sequence[Key]:
         if self.keys is not None:
             return self.keys
-        keys = list(dict.fromkeys(key for panel in self.panels for key in panel.keys))
-        return keys if len(keys) > 1 else []
+        return list(dict.fromkeys(key for panel in self.panels for key in panel.keys))
 
 
 @dataclass(frozen=True)

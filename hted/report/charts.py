@@ -1,6 +1,7 @@
 """Plotly's traces, axes and layouts as plain dicts. Every text that reaches Plotly passes through `literal`."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from textwrap import wrap
 from typing import Any, NamedTuple
@@ -13,8 +14,8 @@ Spec = dict[str, Any]
 # Plotly reads tags and entities in any text, and %{...} in some.
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "{": "&#123;"})
 _FOUR_FIGURES = ",.4~r"
-_LABEL_CHARACTERS = 18
-_AXES_HEIGHT_PX = 64
+_LABEL_CHARACTERS, _LONGEST_WORD = 18, 24
+_AXES_HEIGHT_PX, _COLOUR_SCALE_PX = 64, 56
 
 
 class Series(NamedTuple):
@@ -77,7 +78,8 @@ def layer(key: Key, values: Iterable[float], stack: str, **own: Any) -> Series:
 
 
 def heatmap(x: Iterable[float], y: Iterable[float], z: Iterable[Iterable[float]], unit: str, **own: Any) -> Series:
-    scale = {"orientation": "h", "thickness": 9, "outlinewidth": 0, "y": 1, "yanchor": "bottom", "ypad": 10}
+    scale = {"orientation": "h", "thickness": 9, "outlinewidth": 0, "ypad": 4}
+    scale |= {"yref": "container", "y": 1, "yanchor": "top"}
     trace = {
         "type": "heatmap",
         "x": numbers(x),
@@ -85,7 +87,11 @@ def heatmap(x: Iterable[float], y: Iterable[float], z: Iterable[Iterable[float]]
         "z": [numbers(row) for row in z],
         "colorscale": [[step / (len(RISING) - 1), colour] for step, colour in enumerate(RISING)],
         "colorbar": scale
-        | {"title": {"text": literal(unit), "side": "right", "font": {"size": 12}}, "nticks": 5, "tickangle": 0},
+        | {
+            "title": {"text": literal(unit) + "\N{EN SPACE}", "side": "right", "font": {"size": 12}},
+            "nticks": 5,
+            "tickangle": 0,
+        },
         "hoverongaps": False,
         "hovertemplate": f"%{{x}}, %{{y}}<br>%{{z:{_FOUR_FIGURES}}} {literal(unit)}<extra></extra>",
     }
@@ -127,7 +133,10 @@ def name_axis(names: Sequence[str]) -> Spec:
 
 
 def _lines(name: str) -> list[str]:
-    return wrap(name, _LABEL_CHARACTERS) or [name]
+    """Broken at spaces, and after the colon and commas of a policy's settings."""
+    parts = re.split(r"(?<=[:,])(?=[a-z])", name) if len(name) > _LABEL_CHARACTERS else [name]
+    words = [line for part in parts for line in wrap(part, _LABEL_CHARACTERS, break_long_words=False)]
+    return [line for word in words for line in wrap(word, _LONGEST_WORD)] or [name]
 
 
 def rows_height_px(names: Sequence[str], row_px: int) -> int:
@@ -156,6 +165,8 @@ def panel(series: Sequence[Series], x: Spec, y: Spec, title: str = "", height_px
     traces = [entry.trace for entry in series]
     axes = {f"{name}axis": _suited(axis, traces, name) for name, axis in (("x", x), ("y", y))}
     hover = "y unified" if "ticktext" in y else "x unified"
+    if any(trace["type"] == "heatmap" for trace in traces):
+        hover, layout["margin"] = "closest", {"t": _COLOUR_SCALE_PX}
     plot = {"data": traces, "layout": {"hovermode": hover, "barmode": "relative", **axes, **layout}}
     return Panel(title, plot, [entry.key for entry in series if entry.key], height_px)
 

@@ -5,7 +5,6 @@
   const charts = [...document.querySelectorAll(".chart")];
   const drawnWidths = new Map();
   const axis = {
-    automargin: true,
     // A finger on a chart should scroll the page.
     fixedrange: true,
     gridcolor: "#e8ebee",
@@ -13,17 +12,19 @@
     tickcolor: "#b8c0c7",
     separatethousands: true,
     ticklabelstandoff: 3,
-    title: { standoff: 8, font: { size: 12 } },
+    title: { standoff: 8, font: { size: 11 } },
   };
   const template = {
     layout: {
-      font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3c4a57" },
-      margin: { l: 10, r: 14, t: 10, b: 10 },
+      font: { family: getComputedStyle(document.body).fontFamily, color: "#3c4a57" },
+      // Room enough for most labels: margins left to grow with the ticks can flip back and forth without end.
+      margin: { l: 66, r: 18, t: 12, b: 48 },
+      minreducedheight: 20,
       showlegend: false,
       dragmode: false,
       hoverlabel: { namelength: -1, bgcolor: "white", font: { color: "#1b2733" } },
-      xaxis: axis,
-      yaxis: axis,
+      xaxis: { ...axis, automargin: "bottom" },
+      yaxis: { ...axis, automargin: "left" },
     },
   };
 
@@ -32,7 +33,7 @@
     if (!width || drawnWidths.get(chart) === width) return;
     drawnWidths.set(chart, width);
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
-    const size = { width, height: chart.clientHeight };
+    const size = { width, height: chart.clientHeight, font: { size: root.classList.contains("on-paper") ? 10 : 12 } };
     Plotly.newPlot(chart, data, { ...layout, ...size, template }, { displayModeBar: false });
   }
 

@@ -8,7 +8,7 @@ from hted.report import charts
 from hted.report.blocks import Beside, Block, Card, Cards, Figure, Key, Pointer, Points, Section, Table, Text
 from hted.report.palette import ORANGE, PALE, SKY, Look
 from hted.report.terms import Row, Terms, rows_of
-from hted.report.wording import amount, band_side, counted, is_missing, listed, move, percent, period, policy_name
+from hted.report.wording import amount, band_side, is_missing, listed, move, percent, period, policy_name
 from hted.results import Results
 
 _MOST_NAMED = 3
@@ -19,20 +19,28 @@ _PAYS = Key("Re-planning pays", Look(ORANGE, "/"))
 
 
 def answer_section(results: Results, lead: Results | None, findings: Sequence[str], terms: Terms) -> Section:
-    summary, watch = results.summary, rows_of(results["watch"])
+    summary = results.summary
+    # An infinite threshold keeps Eq. 9 quiet whatever re-planning would gain, so its band says nothing.
+    watch = [] if summary["planning"]["trigger_threshold"] is None else rows_of(results["watch"])
+    has_limit = any(not is_missing(row[fires]) for row in watch for fires, _ in _SIDES)
     decisions = [row for row in rows_of(results["decisions"]) if row["stage"] == 1]
     decisions.sort(key=lambda row: -row["purchase_price"])
     cards = (
         _build_card(decisions, terms),
         _cost_card(summary, lead, decisions, terms),
-        _again_card(summary, lead, bool(watch), terms),
+        _again_card(summary, lead, has_limit, terms),
         _watch_card(summary, watch, terms),
     )
     blocks: list[Block] = [Cards(cards)]
     if findings:
         blocks.append(Points("", findings, "finding"))
     if count := len(summary["warnings"]):
-        blocks.append(Pointer(f"Before you decide, read the {counted(count, 'warning')} near the end.", "warnings"))
+        blocks.append(
+            Pointer(
+                f"Before you decide, read the {f'{count} warnings' if count > 1 else 'warning'} near the end.",
+                "warnings",
+            )
+        )
     details: list[Block] = [_build_table(decisions, terms)] if decisions else []
     if watch:
         details.append(_watch_figure(watch, terms))
@@ -82,14 +90,13 @@ def _cost_card(summary: Mapping[str, Any], lead: Results | None, decisions: Sequ
     return Card("What it costs", f"{terms.money(price)} now" if price else "Nothing to pay now", detail)
 
 
-def _again_card(summary: Mapping[str, Any], lead: Results | None, has_watch: bool, terms: Terms) -> Card:
+def _again_card(summary: Mapping[str, Any], lead: Results | None, has_limit: bool, terms: Terms) -> Card:
     due = summary["stages"][0]["planned_through"] + 1
-    is_watching = summary["planning"]["trigger_threshold"] is not None
     if due in terms.years:
         headline, detail = f"In {due}", f"This plan covers {period(terms.years[0], due - 1)}."
     else:
         headline, detail = f"After {due - 1}", "This plan runs to the end of the horizon."
-    if has_watch and is_watching:
+    if has_limit:
         detail += " It pays to plan sooner if a driver passes its limit."
     by_event = [stage["start_year"] for stage in lead.summary["stages"] if stage["trigger"] == "event"] if lead else []
     if by_event:
@@ -100,9 +107,12 @@ def _again_card(summary: Mapping[str, Any], lead: Results | None, has_watch: boo
 
 def _watch_card(summary: Mapping[str, Any], watch: Sequence[Row], terms: Terms) -> Card:
     if not watch:
-        why = "The first plan covers one year only, so there is no later year in which to revise it."
-        stage = summary["stages"][0]
-        why = why if stage["planned_through"] == stage["start_year"] else "No demand or price of this case can move."
+        if summary["planning"]["trigger_threshold"] is None:
+            why = "The re-planning threshold is infinite, so no move starts a new plan."
+        elif summary["stages"][0]["planned_through"] == terms.years[0]:
+            why = "The first plan covers one year only, so there is no later year in which to revise it."
+        else:
+            why = "No demand or price of this case can move."
         return Card("What to watch", "No limits to watch", why)
     limits = [
         (terms.driver(row["driver"]), *min(moves, key=lambda pair: abs(pair[0])))
@@ -167,7 +177,7 @@ def _watch_figure(watch: Sequence[Row], terms: Terms) -> Figure:
     x = charts.share_axis("Move from the forecast, %", signed=True, range=[-1.1 * furthest, 1.1 * furthest])
     height_px = charts.rows_height_px(names, 34)
     drawn = charts.panel(series, x, charts.name_axis(names), height_px=height_px, barmode="overlay", hovermode=False)
-    caption = f"One demand or price (a driver) at a time, for a lasting move that becomes known in {watch[0]['year']}."
+    caption = f"A driver is a demand or a price. One moves at a time, from {watch[0]['year']} on."
     return Figure("The limits to watch", caption, [drawn])
 
 

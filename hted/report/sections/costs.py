@@ -131,7 +131,11 @@ def _running_total(ledgers: Mapping[str, Sequence[Row]], years: range, terms: Te
         for name, ledger in ledgers.items()
     ]
     drawn = charts.panel(series, charts.year_axis(years), charts.value_axis(f"Discounted cost, {terms.money_unit}"))
-    return Figure("Cost so far", "Each line ends at the total cost, after the value of the plant left.", [drawn])
+    return Figure(
+        "Cost so far",
+        "The last step takes off the value of the plant left, so each line ends at the total cost.",
+        [drawn],
+    )
 
 
 def _stage_table(by_stage: _Bars, keys: Mapping[str, Key], terms: Terms) -> Table:

@@ -28,8 +28,8 @@ _Futures = Mapping[str, Sequence[Row]]
 
 def section(results: Results, terms: Terms) -> Section:
     intro = (
-        f"Every policy meets the same {counted(results.summary['futures'], 'sampled future')} of demands, prices and "
-        f"technology. Costs are discounted to {terms.years[0]}."
+        f"This study has {counted(results.summary['futures'], 'sampled future')}, and every policy meets the same "
+        f"events. Costs are discounted to {terms.years[0]}."
     )
     blocks: list[Block] = [Text(intro)]
     if "statistics" in results.tables:

@@ -64,8 +64,8 @@ def _fleet_by_technology(fleet: Sequence[Row], policy: str, terms: Terms) -> Fig
         means = [_yearly_mean(rows, column, terms.years) for rows in cohorts.values()]
         highest = max(value or 0.0 for row in means for value in charts.numbers(row))
         cells = charts.heatmap(terms.years, range(len(names)), means, unit, ygap=3, zmin=0, zmax=highest or 1)
-        x, height_px = charts.year_axis(terms.years), charts.rows_height_px(names, 26) + 50
-        return charts.panel([cells], x, charts.name_axis(names), title, height_px, hovermode="closest")
+        x, height_px = charts.year_axis(terms.years), charts.rows_height_px(names, 26) + 46
+        return charts.panel([cells], x, charts.name_axis(names), title, height_px)
 
     caption = "The mean over each technology's units; blank where it has none."
     return Figure(
@@ -80,24 +80,28 @@ def _by_year(runs: Mapping[str, Results], column: str, terms: Terms) -> list[cha
     return [draw(key, terms.years, yearly) for key, yearly in values.items()]
 
 
+def _yearly_figure(title: str, caption: str, series: list[charts.Series], unit: str, terms: Terms) -> Figure:
+    notes = [] if any(value for entry in series for value in entry.trace["y"]) else [charts.note("None in any year")]
+    drawn = charts.panel(
+        series, charts.year_axis(terms.years), charts.value_axis(unit), height_px=250, annotations=notes
+    )
+    return Figure(title, caption, [drawn])
+
+
 def _not_served(runs: Mapping[str, Results], lead: Results, terms: Terms) -> Figure:
     series = _by_year(runs, "energy_not_served_kwh", terms)
-    if not any(value for entry in series for value in entry.trace["y"]):
-        caption = "All demand is served in every year."
-    elif lead.summary["seed"] is None:
+    if lead.summary["seed"] is None:
         caption = "Demand that is not met, with the chance of failures counted in."
     else:
         caption = "Demand that is not met, with the failures that were sampled."
-    drawn = charts.panel(series, charts.year_axis(terms.years), charts.value_axis("kWh a year"), height_px=250)
-    return Figure("Energy not served", caption, [drawn])
+    return _yearly_figure("Energy not served", caption, series, "kWh a year", terms)
 
 
 def _emissions(runs: Mapping[str, Results], lead: Results, terms: Terms) -> Figure:
     series = _by_year(runs, "co2_tonnes", terms)
     if caps := lead.summary["co2_cap_tonnes"]:
         series.append(charts.line(_CAP, terms.years, (caps.get(str(year), nan) for year in terms.years), marked=True))
-    drawn = charts.panel(series, charts.year_axis(terms.years), charts.value_axis("t of CO2 a year"), height_px=250)
-    return Figure("CO2", "Net emissions from the gas and the grid power used.", [drawn])
+    return _yearly_figure("CO2", "From gas and grid power, net of any credits.", series, "t of CO2 a year", terms)
 
 
 def _not_served_by_carrier(runs: Mapping[str, Results], terms: Terms) -> Table:

@@ -29,8 +29,8 @@ def findings(results: Results, terms: Terms) -> list[str]:
     if highest - lowest > _TIE * abs(lowest):
         best = listed(exact(row["rtr"]) for row in rates if row["total_cost"] - lowest <= _TIE * abs(lowest))
         lines.append(
-            f"Total cost is lowest at {best}: {terms.money(lowest)}, which is {terms.money(highest - lowest)} less "
-            "than at the worst rate tried."
+            f"Total cost is lowest at an RTR of {best}: {terms.money(lowest)}, which is "
+            f"{terms.money(highest - lowest)} less than at the worst rate tried."
         )
     return lines
 
@@ -59,7 +59,11 @@ def section(results: Results, terms: Terms) -> Section:
         ),
         Beside(
             [
-                Figure("Replacement benefit against the RTR", "Over all stages.", benefit),
+                Figure(
+                    "Replacement benefit against the RTR",
+                    "Each benefit counts one stage; the price buys a whole life.",
+                    benefit,
+                ),
                 Figure("Total cost against the RTR", "The axis does not start at zero.", total),
             ]
         ),

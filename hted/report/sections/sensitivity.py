@@ -26,6 +26,8 @@ _HURDLE = Key("Cost plus threshold", Look(SLATE, dash="dash"))
 
 
 def findings(results: Results, terms: Terms) -> list[str]:
+    if results.summary["planning"]["trigger_threshold"] is None:
+        return ["The re-planning threshold is infinite, so Eq. 9 stays quiet whatever a new plan would save."]
     lines = []
     for band in rows_of(results["band"]):
         words = (
@@ -112,7 +114,7 @@ def _grid(points: Sequence[Row], names: Sequence[str], terms: Terms) -> Figure:
             charts.heatmap(across, up, values, terms.money_unit, xgap=1, ygap=1),
             charts.dots(_FIRES, (a for a, _ in fired), (b for _, b in fired), 9, hoverinfo="skip", marker=rim),
         ]
-        return charts.panel(series, x, y, title, 330, hovermode="closest")
+        return charts.panel(series, x, y, title, 320)
 
     panels = [
         panel("Investment", itemgetter("investment")),

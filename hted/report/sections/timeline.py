@@ -55,7 +55,7 @@ def _timeline(runs: Mapping[str, Results], terms: Terms) -> Figure:
         if chosen := [(place, row) for place, row in stages if row["trigger"] == trigger]:
             entry = charts.bars(
                 key,
-                [place + 0.14 for place, _ in chosen],
+                [place + 0.08 for place, _ in chosen],
                 [row["end_year"] + 1 - row["start_year"] for _, row in chosen],
                 flat=True,
                 base=[row["start_year"] for _, row in chosen],
@@ -76,20 +76,21 @@ def _timeline(runs: Mapping[str, Results], terms: Terms) -> Figure:
             marks[_EVENTS[event["outcome"]]].setdefault(at, []).append(charts.literal(_change(event, terms)))
     for key, changes in marks.items():
         if changes:
-            x, y = [year for year, _ in changes], [place - 0.26 for _, place in changes]
+            x, y = [year for year, _ in changes], [place - 0.31 for _, place in changes]
             hover = ["<br>".join(lines) for lines in changes.values()]
             series.append(charts.dots(key, x, y, 10, hovertext=hover, hoverinfo="text"))
     names = [terms.policies[name].label for name in runs]
+    first, stop, margin = terms.years.start, terms.years.stop, len(terms.years) / 100
     drawn = charts.panel(
         series,
-        charts.year_axis(range(terms.years.start, terms.years.stop + 1), showgrid=True),
+        charts.year_axis(range(first, stop + 1), showgrid=True, range=[first - margin, stop + margin]),
         charts.name_axis(names),
         height_px=charts.rows_height_px(names, 62),
         barmode="overlay",
         hovermode="closest",
         uniformtext={"mode": "hide", "minsize": 9},
     )
-    habits = [_HABITS[family] for name in runs if (family := name.partition(":")[0]) in _HABITS]
+    habits = [_HABITS[name] for name in runs if name in _HABITS]
     return Figure(
         "When each plan is made", " ".join(["A stage is the time that one plan is followed.", *habits]), [drawn]
     )
@@ -109,7 +110,7 @@ def _event_rows(
     weighed = {row["year"]: row for row in triggers}
     by_event = {stage["start_year"] for stage in lead.summary["stages"] if stage["trigger"] == "event"}
     for year in sorted(by_event | {event["year"] for event in events}):
-        news = [event for event in events if event["year"] == year]
+        news = sorted((event for event in events if event["year"] == year), key=lambda event: -abs(event["factor"] - 1))
         outcome = news[0]["outcome"] if news else "fired"
         changes = "; ".join(_change(event, terms) for event in news) or "No news; earlier changes were weighed again"
         if outcome == "start":

@@ -47,7 +47,7 @@ def _against(name: str, other: Row, hted: Row, terms: Terms) -> str:
     unserved_share = (hted["reliability"] - other["reliability"]) / extra
     if unserved_share > 0.5:
         part = "All" if unserved_share >= 1 else "Most"
-        return f"{words} {part} of that is the value put on demand that goes unserved, not money paid out."
+        return f"{words} {part} of that is the value put on unserved demand, not money paid out."
     return words
 
 

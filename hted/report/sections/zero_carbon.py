@@ -61,7 +61,7 @@ def _cost_figure(targets: Sequence[Row], terms: Terms) -> Figure:
     totals = (row["extra_total_cost"] for row in targets)
     series.append(charts.dots(_TOTAL, years, totals, 13, marker={"line": {"color": "white", "width": 1.5}}))
     notes = [
-        charts.note("Out of reach", x=place, xref="x", textangle=-90)
+        charts.note("Out of reach", x=place, xref="x", textangle=-90 if len(targets) > 3 else 0)
         if _is_out_of_reach(row)
         else charts.note("Missed", x=place, xref="x", y=1, yanchor="top", bgcolor="white")
         for place, row in enumerate(targets)

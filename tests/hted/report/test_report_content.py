@@ -164,6 +164,11 @@ def test_a_site_that_earns_in_its_only_year():
     assert "The case has no events" in words
 
 
+def test_an_infinite_threshold_is_not_taken_for_a_plan_that_holds():
+    assert "The re-planning threshold is infinite" in page("sampled failures").words
+    assert "Holds to" not in page("sampled failures").words
+
+
 def test_nothing_to_build():
     assert "Nothing The plan buys no plant in 2026." in page("nothing built").words
 
