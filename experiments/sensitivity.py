@@ -12,8 +12,8 @@ from sim import monitor
 from sim.records import Row
 from sim.state import State
 
-# The moves that `watch_rows` tells apart. Each takes a re-optimisation, so they are few.
-_WATCHED_RISES = (0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.8)
+# The moves that `watch_rows` tells apart. Twice as many would take one more re-optimisation for each limit.
+_WATCHED_RISES = tuple(percent / 100 for percent in range(5, 81, 5))
 
 
 class Probe:

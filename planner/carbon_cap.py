@@ -14,6 +14,8 @@ _MOST_STEPS = 60
 DETERRENTS_KG_PER_KWH = (0.0, 1.5, 6.0, 25.0, 100.0)
 # Of the site's scale for an hour: emissions and shedding below this are rounding.
 _ROUNDING = 1e-6
+# Of the uncapped emissions: a cap is met to within this, since no price can tell a narrower miss from none.
+_ROUNDING_SHARE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,8 @@ def meet_cap(solve: Callable[[Shadow], Outcome], uncapped: Outcome, cap_kg: floa
     """The cheapest dispatch within the cap that sheds no more than `uncapped`, or else the cleanest such."""
     model = uncapped.expected.model
     rounding = _ROUNDING * model.arrays.scale_kw
-    if uncapped.expected.co2_kg <= cap_kg + rounding:
+    most_kg = cap_kg + max(rounding, _ROUNDING_SHARE * abs(uncapped.expected.co2_kg))
+    if uncapped.expected.co2_kg <= most_kg:
         return Capped(((1.0, uncapped),), is_met=True)
     most_lost_kwh = uncapped.expected.lost_load_kwh + rounding
     deterrents = list(DETERRENTS_KG_PER_KWH)
@@ -50,7 +53,7 @@ def meet_cap(solve: Callable[[Shadow], Outcome], uncapped: Outcome, cap_kg: floa
             del deterrents[0]
 
     dirty, price = uncapped, _FIRST_PRICE_PER_KG
-    while (clean := at_price(price)).expected.co2_kg > cap_kg + rounding:
+    while (clean := at_price(price)).expected.co2_kg > most_kg:
         if price >= _LAST_PRICE_PER_KG:
             return Capped(((1.0, clean),), is_met=False)
         dirty, price = clean, min(_LAST_PRICE_PER_KG, max(4 * price, price**3))

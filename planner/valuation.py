@@ -13,6 +13,9 @@ from planner.search.cuts import CutPool
 from planner.stage import Stage
 from planner.year import UNPRICED, Operator, Outcome, Shadow
 
+# How many times the last shadow price a cut may use before rounding spoils it.
+_MOST_SHARPENING = 1000.0
+
 
 class Valuation:
     def __init__(self, stage: Stage, days: Days, operator: Operator) -> None:
@@ -62,7 +65,15 @@ class Valuation:
         tolerance = max(0.05 * self.stage.planning.gap, 1e-11) * abs(uncapped.expected.cost)
         capped = meet_cap(partial(self.solve, index, units), uncapped, cap_kg, tolerance)
         spare_kwh = most_lost_kwh - uncapped.expected.lost_load_kwh
-        for _, outcome in capped.blend:
+        priced = [outcome for _, outcome in capped.blend]
+        if not capped.is_met and (excess_kg := capped.operation.co2_kg - cap_kg) > 0:
+            # A narrow miss needs a higher price still, if its cut is to rule out this fleet's likes.
+            last = priced[-1].shadow
+            times = min(_MOST_SHARPENING, 10 * abs(capped.operation.cost) / (last.per_kg_co2 * excess_kg))
+            if times > 1:
+                times = 10.0 ** np.ceil(np.log10(times))
+                priced.append(self.solve(index, units, Shadow(times * last.per_kg_co2, times * last.per_kwh_lost)))
+        for outcome in priced:
             # A cut that prices lost load holds for every fleet if it is credited with all the lost load allowed.
             # Where that credit would let this fleet and its many likes through, it gets only this fleet's own.
             shadow, lost_kwh = outcome.shadow, most_lost_kwh

@@ -7,7 +7,8 @@ from typing import Any
 from forecasts.days import select_days
 from forecasts.hours import DAYS_PER_YEAR, HOURS_PER_YEAR
 from hted.case import Case
-from hted.cli.terminal import amount, print_table
+from hted.cli.terminal import print_table
+from hted.report.wording import amount
 from sim.size import refuse_if_too_large, run_size
 
 

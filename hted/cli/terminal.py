@@ -27,10 +27,3 @@ def print_table(
         table.add_row(*(Text(str(cell)) for cell in row))
     print(f"\n{title}")
     Console(width=None if sys.stdout.isatty() else _WIDTH_OF_A_LOG).print(table)
-
-
-def amount(value: float) -> str:
-    """Whole numbers where they are large, and three figures where they are small."""
-    if value != value:
-        return "-"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 6) + 0.0:.3g}"

@@ -144,3 +144,12 @@ def test_a_cap_that_the_uncapped_plan_meets_is_within_reach_though_more_plant_wo
 def test_the_lowest_level_is_rounded_up_so_that_it_can_be_met():
     assert "within reach is 87.7 t" in str(CapOutOfReach(START, 50, 87.61))
     assert "within reach is -87.6 t" in str(CapOutOfReach(START, -100, -87.69))
+
+
+def test_a_narrow_miss_rules_out_the_fleets_like_it():
+    # One pump misses the cap by 1 kg. A second is dear, and the idle plant makes thousands of fleets that miss alike.
+    of_site = heated_site(0.2125 - 1 / HEAT_KWH, technology("pump", PUMP.device, unit_size=25, capex=20_000))
+    idle = {name: technology(name, converter("steam", {"heat": 1}), capex=0.01, max_units=9) for name in "abcd"}
+    stage = simulate(project(replace(of_site, technologies={**of_site.technologies, **idle}))).stages[0]
+    assert stage.units == {"boiler": 1, "pump": 2, **dict.fromkeys(idle, 0)}
+    assert stage.plan.effort["passes"] < 50
