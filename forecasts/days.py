@@ -14,7 +14,7 @@ FLAT = "flat"
 
 @dataclass(frozen=True, eq=False)
 class Days:
-    # Every hourly series of the site, as [day, series, hour].
+    # Every hourly series of the site, as [day, series, hour]. The days are in order of likeness.
     values: Floats
     series_index: Mapping[str, int]
     # For each day of the calendar, the day here that stands for it.
@@ -67,7 +67,27 @@ def select_days(site: Site, count: int | None = None) -> Days:
         peak_days = _peak_days(year, names)[: count - 1]
         chosen, stand_in = np.unique(_stand_ins(year, peak_days, count), return_inverse=True)
         values = _with_yearly_totals(year, names, chosen, np.bincount(stand_in), np.isin(chosen, peak_days))
-    return Days(np.ascontiguousarray(values), {name: index for index, name in enumerate(names)}, stand_in)
+    order = _order_of_likeness(_features(values))
+    series_index = {name: index for index, name in enumerate(names)}
+    return Days(np.ascontiguousarray(values[order]), series_index, np.argsort(order)[stand_in])
+
+
+def _features(days: Floats) -> Floats:
+    """A row for each day, in which every series has a range of 1."""
+    spread = np.ptp(days, axis=(0, 2), keepdims=True)
+    # Collectors share one irradiance, which must not count once for each.
+    scaled = (days / np.where(spread > 0, spread, 1)).swapaxes(0, 1)
+    return np.hstack(list({series.round(9).tobytes(): series for series in scaled}.values()))
+
+
+def _order_of_likeness(features: Floats) -> Integers:
+    """Each day is followed by the likest of the rest, whose basis then needs the fewest pivots."""
+    order, left = [0], np.arange(1, len(features))
+    while len(left):
+        nearest = ((features[left] - features[order[-1]]) ** 2).sum(axis=1).argmin()
+        order.append(left[nearest])
+        left = np.delete(left, nearest)
+    return np.array(order)
 
 
 def _peak_days(year: Floats, names: list[str]) -> list[int]:
@@ -81,11 +101,7 @@ def _stand_ins(year: Floats, peak_days: list[int], count: int) -> Integers:
     """A peak day stands for itself; each Ward cluster of the others is stood for by its most central day."""
     from scipy.cluster.hierarchy import ward
 
-    spread = np.ptp(year, axis=(0, 2), keepdims=True)
-    # Collectors share one irradiance, which must not count once for each.
-    scaled = (year / np.where(spread > 0, spread, 1)).swapaxes(0, 1)
-    features = np.hstack(list({series.round(9).tobytes(): series for series in scaled}.values()))
-    stand_in = np.arange(DAYS_PER_YEAR)
+    features, stand_in = _features(year), np.arange(DAYS_PER_YEAR)
     ordinary = np.setdiff1d(stand_in, peak_days)
     cluster_of = np.arange(len(ordinary))
     merges = ward(features[ordinary])[: len(ordinary) - (count - len(peak_days)), :2]

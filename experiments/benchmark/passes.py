@@ -84,7 +84,7 @@ def pass_rows(planned: list[Planned], days: int | None = None) -> Iterator[Row]:
 
 
 def similarity_rows(planned: list[Planned], days: int | None = None) -> Iterator[Row]:
-    """How often Eq. 40-42 alone settle a scenario: a day from the day before, and an outage from its own day."""
+    """How often Eq. 40-42 alone settle a scenario: a day from a like day, and an outage from its own day."""
     for name, (stage, plan) in {"first fleet": planned[0], "last fleet": planned[-1]}.items():
         model = _model(plan.fleet, stage.forecast, stage.window.start, days)
         intact, with_outages = Effort(), Effort()

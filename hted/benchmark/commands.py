@@ -14,7 +14,7 @@ from sim.records import Row
 
 _FIVE_YEARS = "--policy msp --set horizon.years=5"
 _EXAMPLE_GAP = 0.001
-_PATIENCE_SECONDS = 120
+_PATIENCE_SECONDS = 60
 
 
 def _require_equal(cost: float, other_cost: float, share: float) -> None:
@@ -63,17 +63,21 @@ def run_rows() -> Iterator[Row]:
     yield {"example": "--help", "s": timed("-m", "hted", "--help").seconds}
 
 
-def scaling_rows() -> Iterator[Row]:
+def _ten_times_the_units() -> str:
+    """Options that cut each of the example's units into ten."""
     technologies = load_case("example").project.site.technologies
-    smaller_units = " ".join(
+    return " ".join(
         f"--set technologies.{name}.unit_size={entry.unit_size / 10} "
         f"--set technologies.{name}.max_units={entry.max_units * 10}"
         for name, entry in technologies.items()
     )
+
+
+def scaling_rows() -> Iterator[Row]:
     changes = {
         "as it is": "",
         "N-2": "--set planning.outage_order=2",
-        "ten times the units": smaller_units,
+        "ten times the units": _ten_times_the_units(),
         "twice the years": "--set horizon.years=60",
     }
     for name, change in changes.items():
@@ -92,11 +96,12 @@ def method_rows(sizing_case: Path) -> Iterator[Row]:
     """Seconds of planning, without the start of the process. The undivided MILP is tried where it has a chance."""
     one_year = "--policy msp --set horizon.years=1"
     no_outages = f"{one_year} --set planning.outage_order=0"
+    exact_day = f"{no_outages} --days 1 --set planning.gap=0"
     works: dict[str, tuple[str | Path, str]] = {
         "sizing case, 12 days": (sizing_case, "--days 12"),
         "sizing case, all days": (sizing_case, ""),
-        "example, 1 year, N-0, 1 day, gap 0": ("example", f"{no_outages} --days 1 --set planning.gap=0"),
-        "example, 1 year, N-0, 4 days, gap 0": ("example", f"{no_outages} --days 4 --set planning.gap=0"),
+        "example, 1 year, N-0, 1 day, gap 0": ("example", exact_day),
+        "the same, ten times the units": ("example", f"{exact_day} {_ten_times_the_units()}"),
         "example, 1 year, N-0, 24 days": ("example", f"{no_outages} --days 24"),
         "example, 1 year, N-1, 4 days": ("example", f"{one_year} --days 4"),
         "example, 5 years, N-1, 12 days": ("example", f"{_FIVE_YEARS} --days 12"),

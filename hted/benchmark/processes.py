@@ -1,18 +1,13 @@
 """Whole processes, timed from start to exit. Needs a POSIX system."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import threading
 from pathlib import Path
-from time import perf_counter
 from typing import NamedTuple
 
 import pandas as pd
-
-_MAXRSS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
 class Timed(NamedTuple):
@@ -35,23 +30,13 @@ class TimedRun(NamedTuple):
 
 def timed(*arguments: str | Path, most_seconds: float = 3600) -> Timed:
     """Run Python with these arguments. Raises TimeoutError if it outlasts `most_seconds`."""
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        start = perf_counter()
-        process = subprocess.Popen([sys.executable, *arguments], stdout=output, stderr=errors)
-        alarm = threading.Timer(most_seconds, process.kill)
-        alarm.daemon = True
-        alarm.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = perf_counter() - start
-        alarm.cancel()
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        errors.seek(0)
-        if process.returncode and seconds >= most_seconds:
-            raise TimeoutError
-        if process.returncode:
-            raise RuntimeError(f"{' '.join(map(str, arguments))} failed:\n{errors.read()}")
-        return Timed(seconds, usage.ru_maxrss / _MAXRSS_PER_MB, output.read())
+    command = [sys.executable, "-m", "hted.benchmark.stopwatch", str(most_seconds), *map(str, arguments)]
+    process = subprocess.run(command, capture_output=True, text=True)
+    if process.returncode:
+        raise RuntimeError(f"{' '.join(command[4:])} failed:\n{process.stderr}")
+    if (figures := json.loads(process.stdout)) is None:
+        raise TimeoutError
+    return Timed(*figures)
 
 
 def timed_run(case: str | Path, options: str = "", most_seconds: float = 3600) -> TimedRun:

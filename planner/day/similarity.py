@@ -1,6 +1,7 @@
 """State similarity: each scenario tries a neighbour's basis (Eq. 40-42), and repairs it where the test fails.
 
-A day's neighbour is the day before. An outage's neighbour is its own day with all plant at work.
+A day's neighbour is the one before it in order of likeness.
+An outage's neighbour is its own day with all plant at work.
 """
 
 from typing import NamedTuple

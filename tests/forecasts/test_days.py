@@ -42,3 +42,11 @@ def test_identical_days_are_solved_once_and_left_as_they_are():
 def test_a_trend_is_linear_between_its_years_and_flat_outside():
     assert [Trend.through({2036: 500, 2026: 700}).at(year) for year in (2000, 2031, 2050)] == [700, 600, 500]
     assert Trend.growing(20, 0.1, 2026).at(2028) == pytest.approx(24.2)
+
+
+def test_days_come_in_order_of_likeness_and_keep_their_place_in_the_calendar():
+    level_kw = np.random.default_rng(0).permutation(365) + 1.0
+    level_kw[0] = 0
+    days = select_days(site({"heat": level_kw.repeat(24)}, []))
+    assert (np.diff(days.series("demand.heat")[:, 0]) > 0).all()
+    assert (days.series("demand.heat")[days.stand_in, 0] == level_kw).all()
