@@ -1,5 +1,7 @@
-"""The stages of a run, kept so that each can be solved again in other ways."""
+"""Simulations in this process: their time, and their stages to be solved again in other ways."""
 
+from collections.abc import Iterator
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +10,9 @@ from forecasts.hours import Integers
 from planner.planner import Plan, Report
 from planner.settings import Solving
 from planner.stage import Stage
-from sim.policies import HTED
+from sim.policies import HTED, POLICIES
 from sim.project import Project
+from sim.records import Row
 from sim.services import Services
 from sim.simulation import Simulation
 
@@ -37,3 +40,12 @@ def planned_stages(project: Project, solving: Solving) -> list[Planned]:
     with Keeping(project, solving) as services:
         Simulation(services, HTED()).run()
     return planned
+
+
+def policy_rows(project: Project, solving: Solving) -> Iterator[Row]:
+    """Each policy from nothing, without start-up, the limits to watch or the report."""
+    for name, policy in POLICIES.items():
+        with Services(project, solving) as services:
+            start = perf_counter()
+            Simulation(services, policy).run()
+            yield {"policy": name, "s": perf_counter() - start}

@@ -9,11 +9,10 @@ from functools import cache
 from pathlib import Path
 
 from experiments.benchmark.passes import pass_rows, similarity_rows
-from experiments.benchmark.stages import Planned, planned_stages
+from experiments.benchmark.stages import Planned, planned_stages, policy_rows
 from experiments.benchmark.typical_days import typical_day_rows
 from forecasts.errors import InputError
 from hted.benchmark import commands
-from hted.benchmark.processes import timed_run
 from hted.benchmark.sizing_case import write_sizing_case
 from hted.case import Case, load_case
 from hted.case.reference.markdown import table
@@ -39,11 +38,13 @@ _PARTS: dict[str, Callable[[Path], Iterable[Row]]] = {
     "passes": lambda _: pass_rows(_stages()),
     "similarity": lambda _: similarity_rows(_stages()),
     "days": lambda _: typical_day_rows(_example().project, _SOLVING, _stages(), (12, 24)),
+    "policies": lambda _: policy_rows(_example().project, Solving(days=12, jobs=1)),
     "benders": lambda _: commands.benders_rows(),
     "pypsa": commands.pypsa_rows,
     "runs": lambda _: commands.run_rows(),
     "scaling": lambda _: commands.scaling_rows(),
     "methods": commands.method_rows,
+    "futures": lambda _: commands.future_rows(),
 }
 
 
@@ -68,7 +69,7 @@ def main() -> None:
             sizing_case = arguments.sizing_case or write_sizing_case(_example(), Path(folder))
             load_case(sizing_case)
             # So that no timing includes Numba's first compilation.
-            timed_run("example", "--days 1 --set horizon.years=1")
+            planned_stages(load_case("example", {"horizon.years": 1}).project, Solving(days=1))
             for part in arguments.parts or _PARTS:
                 rows = list(_PARTS[part](sizing_case))
                 cells = [[_cell(row.get(column, "")) for column in rows[0]] for row in rows]

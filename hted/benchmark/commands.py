@@ -50,8 +50,7 @@ def run_rows() -> Iterator[Row]:
     on_two, on_one = timed_run("example", "--jobs 2"), timed_run("example", "--jobs 1")
     _require_equal(on_two.total_cost, on_one.total_cost, 0)
     runs = {"hted, all days, two threads": on_two, "hted, all days, one thread": on_one}
-    for policy in ("ssp", "msp", "hted"):
-        runs[f"{policy}, 12 days, two threads"] = timed_run("example", f"--policy {policy} --days 12 --jobs 2")
+    runs["hted, 12 days, two threads"] = timed_run("example", "--days 12 --jobs 2")
     for name, run in runs.items():
         yield {
             "example": name,
@@ -61,6 +60,13 @@ def run_rows() -> Iterator[Row]:
             "worst gap, %": 100 * run.worst_gap,
         }
     yield {"example": "--help", "s": timed("-m", "hted", "--help").seconds}
+
+
+def future_rows() -> Iterator[Row]:
+    options = "--runs 100 --days 12 --jobs 2"
+    with tempfile.TemporaryDirectory() as folder:
+        process = timed("-m", "hted", "montecarlo", "example", *options.split(), "--out", Path(folder) / "results")
+    yield {"hted montecarlo example": options, "s": process.seconds}
 
 
 def _ten_times_the_units() -> str:
