@@ -29,6 +29,8 @@ _CLOCK_RULES = (
     "America/Santiago",
     "Asia/Jerusalem",
 )
+# Where zeros are more common than this, one in the skipped hour may be chance.
+_RARE_ZEROS_SHARE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ class StandardTimes:
 
 
 def to_standard_time(
-    stamps: Stamps, step: int, zone: tzinfo | None, site: tzinfo | None, remarks: Remarks
+    stamps: Stamps, zeros: np.ndarray, step: int, zone: tzinfo | None, site: tzinfo | None, remarks: Remarks
 ) -> StandardTimes:
     """`zone` is the file's own. Rows must be in the order of time, which tells the repeated hour's two passes apart."""
     year = as_datetime(int(np.median(stamps.minutes))).year
@@ -61,7 +63,7 @@ def to_standard_time(
         offset = standard_offset(own, year) if own else None
         is_utc = zone is not None and offset == 0 and not clock_changes(zone, minutes)
         description = "stamps in UTC" if is_utc else f"stamps in standard time{f' of {own}' if own else ''}"
-        if stamps.dated and not is_utc and (found := _find_wall_clock(stamps, step, own)):
+        if stamps.dated and not is_utc and (found := _find_wall_clock(stamps, zeros, step, own)):
             rule, lag = found
             ahead, exists = _minutes_ahead(minutes - lag, rule, year)
             minutes = minutes - ahead
@@ -85,9 +87,10 @@ def to_standard_time(
     return StandardTimes(minutes, exists, target, description)
 
 
-def _find_wall_clock(stamps: Stamps, step: int, own: tzinfo | None) -> tuple[tzinfo, int] | None:
+def _find_wall_clock(stamps: Stamps, zeros: np.ndarray, step: int, own: tzinfo | None) -> tuple[tzinfo, int] | None:
     """The zone whose clock changes show in the stamps, and how far the stamps lag behind the moment of the change."""
-    ordered = np.sort(stamps.minutes)
+    # Exports with 24 hours in every day write 0 for the hour that the clocks skip.
+    ordered = np.sort(stamps.minutes[~zeros] if zeros.mean() < _RARE_ZEROS_SHARE else stamps.minutes)
     if not np.isin(np.diff(ordered), (0, step + 60)).any():
         return None
     # An interval that ends as the clocks change may be stamped by the old time or by the new.

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from forecasts.readers.columns import words
 from forecasts.readers.faults import FileFault, Remarks
@@ -11,7 +12,7 @@ from forecasts.readers.table import Table
 from forecasts.readers.text import other_spellings
 from forecasts.readers.units import UNIT_SYSTEMS, UnclearUnit, Unit, UnitSystem
 
-_UNIT_LABEL = re.compile(r"\b(units?|uom|einheit|unité|unidad|eenheid)\b")
+_UNIT_LABEL = re.compile(r"\b(units?|uom|einheit|unit[ée]|unidad|eenheid)\b")
 
 
 def find_unit(
@@ -89,10 +90,18 @@ def _if_clear(text: str, system: UnitSystem) -> Unit | None:
 
 
 def _labelled_units(table: Table, column: int) -> set[str]:
-    """From the nearest column headed "unit", or from such a line above the table."""
+    """From the nearest column headed "unit", or from beside or below such a label above the table."""
     if beside := [other for other in table.of_kind("text") if _UNIT_LABEL.search(words(table.name(other)))]:
         return set(table.columns[min(beside, key=lambda other: (abs(other - column), other < column))])
-    return {" ".join(cells) for cells in _titles(table) if _UNIT_LABEL.search(words(" ".join(cells)))}
+    titles = _titles(table)
+    lines = {" ".join(cells) for cells in titles if _UNIT_LABEL.search(words(" ".join(cells)))}
+    return lines | {
+        value
+        for labels, values in pairwise(titles)
+        if sum(map(bool, labels)) > 2
+        for label, value in zip(labels, values, strict=False)
+        if _UNIT_LABEL.fullmatch(words(label))
+    }
 
 
 def _passing_mentions(table: Table, column: int) -> Iterator[str]:
@@ -103,8 +112,9 @@ def _passing_mentions(table: Table, column: int) -> Iterator[str]:
         yield table.headers[spanning[-1]][0]
     for other in table.of_kind("text"):
         # A single W is as likely a reading's status as its unit.
-        if 1 < len(table.columns[other][0].strip()) < 10:
-            yield table.columns[other][0]
+        cell = table.columns[other][0].strip()
+        if 1 < len(cell) < 10 or cell.endswith((")", "]")):
+            yield cell
     # A line with a number states some total or rating, in a unit of its own.
     for cells in _titles(table):
         if not any(map(is_number, cells)) and not re.search(r"[:=]\s*\d[\d.,]*\s*$", " ".join(cells)):
@@ -112,5 +122,7 @@ def _passing_mentions(table: Table, column: int) -> Iterator[str]:
 
 
 def _titles(table: Table) -> list[list[str]]:
-    headers = {cell for cells in table.headers for cell in cells}
-    return [[cell for cell in row if cell.strip("# ") not in headers] for row in table.preamble]
+    """The rows above the data, with the names of the columns of values blanked."""
+    names = (cell for column in table.of_kind("number", "empty") for cell in table.headers[column])
+    headers = {name for name in names if not _UNIT_LABEL.fullmatch(words(name))}
+    return [["" if cell.strip("# ") in headers else cell for cell in row] for row in table.preamble]

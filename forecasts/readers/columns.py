@@ -36,7 +36,7 @@ def find_column(table: Table, wanted: Column, key: str) -> int:
         raise FileFault(f"{wanted!r} fits {positions}. Set `{key}` to the full name or the position.")
     names = {words(cell): cell for cells in table.headers for cell in cells}
     close = get_close_matches(words(str(wanted)), names, 1)
-    close += [name for name in names if words(str(wanted)) in name]
+    close += [name for name in names if len(str(wanted)) > 2 and words(str(wanted)) in name]
     if close and isinstance(wanted, str):
         raise FileFault(f"has no column {wanted!r}. Did you mean {names[close[0]]!r}?")
     choices = listed(table, range(len(table.columns)))
@@ -71,6 +71,7 @@ def _named(table: Table, wanted: str) -> list[int]:
         lambda name: any(other.casefold() == wanted.strip().casefold() for other in other_spellings(name)),
         lambda name: bool(letters) and words(name).replace(" ", "") == letters,
         lambda name: bool(letters) and words(without_unit(name)).replace(" ", "") == letters,
+        lambda name: bool(letters) and words(re.split(r"[\[(]", name)[0]).replace(" ", "") == letters,
     )
     for test in tests:
         if found := [column for column, names in enumerate(spellings) if any(map(test, names))]:

@@ -51,6 +51,7 @@ _TIME = re.compile(
         (?P<range>\s+(?:-|–|to|bis)\s+\d.*|–\d.*)?""",
     re.VERBOSE | re.IGNORECASE,
 )
+_LEADING_TIME = re.compile(r"(?i)\s*(\d\d?:[\d:]+(?:\s?[ap]m)?),?\s")
 # CST, IST and the like name several zones, so letters give an offset only where they are unique.
 _OFFSET_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "BST": 1, "WEST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2}
 _OFFSET_HOURS |= {"EET": 2, "EEST": 3, "JST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
@@ -67,9 +68,12 @@ class TimeOfDay:
 
 
 def split_stamp(cell: str) -> tuple[str, str]:
-    """The date, if the cell begins with one, and the rest."""
-    match = _DATE.match(cell)
-    return (match[1], cell[match.end() :]) if match else ("", cell)
+    """The date, if the cell begins or ends with one, and the rest."""
+    if match := _DATE.match(cell):
+        return match[1], cell[match.end() :].removeprefix(" at ")
+    time = _LEADING_TIME.match(cell)
+    match = _DATE.fullmatch(cell[time.end() :].rstrip()) if time else None
+    return (match[1], time[1]) if time and match else ("", cell)
 
 
 @lru_cache(maxsize=4096)
@@ -103,7 +107,8 @@ def is_date(cell: str) -> bool:
 
 def is_time(cell: str) -> bool:
     """A time of day alone, and not just a number."""
-    return re.match(r"(?i)\s*\d\d?(:\d|h\d|\s*[ap]\.?m\b)", cell) is not None and parse_time(cell) is not None
+    form = r"(?i)\s*\d\d?(:\d|h\d|\s*[ap]\.?m\b|\s?[-–]\s?\d\d?\s*$)"
+    return re.match(form, cell) is not None and parse_time(cell) is not None
 
 
 def has_year(text: str) -> bool:

@@ -10,7 +10,10 @@ import numpy as np
 from forecasts.hours import Floats
 from forecasts.readers.faults import FileFault, Remarks
 
-_MISSING = re.compile(r"(?i)|[-–—?.*]+|[+-]?nan|n[/.]?a\.?|n/e|null|none|nil|missing|no data|k\.\s?a\.|#[\w/ ]+[!?]?")
+_MISSING = re.compile(
+    r"(?i)|[-–—?.*]+|[+-]?nan|n[/.]?a\.?|<na>|n/e|null|none|nil|missing|no ?data|unavailable|unknown|k\.\s?a\."
+    r"|#[\w/ ]+[!?]?"
+)
 _DIGITS = r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[eE][+-]?\d+)?"
 _WITH_UNIT = re.compile(rf"(-?)([$£€¥]?) ?({_DIGITS}) ?((?:[^\W\d]|[$£€¥¢°%])[^\s,;]{{0,11}})?")
 _GROUPED = {

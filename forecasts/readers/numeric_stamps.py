@@ -19,7 +19,7 @@ _YEAR = re.compile(r"year|yr|yyyy|jahr|année|año")
 _MONTH = re.compile(r"month|mo|mon|mm|monat|mois|mes")
 _DAY = re.compile(r"day|dy|dd|tag|jour|día|day of month")
 _HOUR = re.compile(
-    r"(.* )?(hour|hr|hh|he|period|interval|stunde|heure|hora|time|uhrzeit)( .*)?|h|sp|\w+period|hourending"
+    r"(.* )?(hour|hr|hh|he|period|interval|stunde|heure|h?ora|uur|time|uhrzeit)( .*)?|h|sp|\w+period|hourending"
 )
 _MINUTE = re.compile(r"minutes?|min|mi")
 

@@ -40,10 +40,9 @@ def read_series(file: SeriesFile, quantity: Quantity, *, place: str, timezone: s
         columns = _choose_columns(table, stamps, file)
         cells = [table.numbers(column, file.decimal, remarks) for column in columns]
         raw = [np.where(values == file.missing_value, np.nan, values) for values, _ in cells]
-        present = np.isfinite(raw).sum(axis=0) > 0
         # A running total needs the readings on both sides of the year's edges.
         margin_minutes = 60 if file.cumulative else 0
-        timeline = make_timeline(stamps, np.array(table.rows), present, file, timezone, place, remarks, margin_minutes)
+        timeline = make_timeline(stamps, np.array(table.rows), raw, file, timezone, place, remarks, margin_minutes)
 
         total, gaps, units = np.zeros(HOURS_PER_YEAR), [], []
         for column, values, (_, in_cells) in zip(columns, raw, cells, strict=True):

@@ -28,6 +28,8 @@ _ZONE_OF_LETTERS = {
     **dict.fromkeys(("MST", "MDT"), "America/Denver"),
     **dict.fromkeys(("PST", "PDT"), "America/Los_Angeles"),
 }
+# PVGIS alone writes stamps so. They are in UTC, which its hourly series do not say.
+_PVGIS_STAMP = re.compile(r"\d{8}:\d{4}")
 _TIME_WORD = re.compile(r"\b(date|time|datetime|timestamp|datum|zeit|zeitstempel|fecha)\b")
 
 
@@ -154,8 +156,11 @@ def _with_time_of_day(table: Table, stamps: Stamps, pool: list[int], named: bool
 def _with_midnight_closing_the_day(stamps: Stamps, midnights: Integers) -> Stamps:
     """Some exports write the end of a day's last interval as 00:00 of that same day."""
     at_midnight = stamps.minutes == midnights
-    closes = at_midnight[1:] & (midnights[1:] == midnights[:-1])
-    if midnights[0] < midnights[-1] and closes.sum() > 0.9 * at_midnight.sum() > 0 and not at_midnight[0]:
+    oldest_first = slice(None, None, 1 if midnights[0] < midnights[-1] else -1)
+    closes = at_midnight[oldest_first][1:] & (np.diff(midnights[oldest_first]) == 0)
+    # Days may run backwards while the rows of each run forwards.
+    runs_alike = np.median(np.diff(stamps.minutes[oldest_first])) > 0 if len(midnights) > 1 else False
+    if runs_alike and closes.sum() > 0.9 * at_midnight.sum() > 0 and not at_midnight[oldest_first][0]:
         return replace(stamps, minutes=stamps.minutes + MINUTES_PER_DAY * at_midnight, mark_ends=True)
     return stamps
 
@@ -168,9 +173,12 @@ def _with_header_hints(table: Table, stamps: Stamps) -> Stamps:
         stamps = replace(stamps, mark_ends=False)
     titles = " ".join(cell for row in table.preamble for cell in row)
     utc = r"((?:UTC|GMT)(?: ?[+-](?:1[0-4]|0?\d)(?::?[0-5]\d)?)?)(?![a-z\d]|/[a-z])"
-    stated = re.search(rf"(?i)(?<![a-z]){utc}", header) or re.search(rf"(?i)(?:\bin|time ?zone)\W+{utc}", titles)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    stated = re.search(rf"(?i)(?<![a-z]){utc}", spaced) or re.search(rf"(?i)(?:\bin|time ?zone)\W+{utc}", titles)
     if stated:
         return replace(stamps, zone=find_zone(stated[1], "timezone"))
+    if _PVGIS_STAMP.fullmatch(table.columns[stamps.columns[0]][0]):
+        return replace(stamps, zone=UTC)
     beside = [column for column in table.of_kind("text") if _ZONE_LABEL.fullmatch(words(table.name(column)))]
     # Winter and summer, since CDT names a zone where CST does not.
     cells = [

@@ -137,27 +137,37 @@ def _header_rows(rows: list[list[str]], above: list[int], kinds: list[Kind], giv
     found: list[list[str]] = []
     for position, index in enumerate(reversed(above[-_MAX_HEADER_ROWS:])):
         row = rows[index]
-        if position and (index + 1 not in above or _is_comment(row) or row[0].rstrip().endswith(":")):
+        if position and (index + 1 not in above or _is_title(row, kinds)):
             break
         cells = [cell for column in values if (cell := _cell(row, column).strip())]
+        # Below several rows of names, pandas gives the name of the stamps a row of its own.
+        names_stamps = not position and len(row) == len(kinds) > 1 and not "".join(row[1:]).strip()
         # Above the nearest row, a number or a date is a detail of the export and names nothing.
-        if not cells or (position and any(kind_of(cell) in ("number", "date") for cell in cells)):
+        if not (cells or names_stamps) or (position and any(kind_of(cell) in ("number", "date") for cell in cells)):
             break
         found.insert(0, [row[0].lstrip("# "), *row[1:]])
     return found if given != 0 else []
 
 
+def _is_title(row: list[str], kinds: list[Kind]) -> bool:
+    """A remark, a lone first cell, or a row of some wider table."""
+    is_alone = len(kinds) > 1 and not "".join(row[1:]).strip()
+    is_wider = bool("".join(row[len(kinds) + 1 :]).strip())
+    return _is_comment(row) or row[0].rstrip().endswith(":") or is_alone or is_wider
+
+
 def _without_insertions(
     rows: list[list[str]], indices: list[int], kinds: list[Kind], header_rows: list[list[str]]
 ) -> list[int]:
-    """Drops the headers that recur where exports were joined, and subtotals."""
+    """Drops subtotals, and the headers and titles that recur where exports were joined."""
     key = kinds.index("date") if "date" in kinds else 0
-    return [
-        index
-        for index in indices
-        if _cell(rows[index], key)[:1].isdigit()
-        or not (rows[index] in header_rows or any(map(_TOTAL.match, rows[index][: key + 1])))
-    ]
+
+    def is_inserted(row: list[str]) -> bool:
+        # With stamps, a reading that is lost this way shows as a gap.
+        is_title = "date" in kinds and kind_of(_cell(row, key)) == "text" and not any(map(is_number, row))
+        return is_title or row in header_rows or any(map(_TOTAL.match, row[: key + 1]))
+
+    return [index for index in indices if _cell(rows[index], key)[:1].isdigit() or not is_inserted(rows[index])]
 
 
 def _whole_year(rows: list[list[str]], data: list[int], top: int) -> list[int]:

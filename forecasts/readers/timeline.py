@@ -5,14 +5,16 @@ from datetime import date
 
 import numpy as np
 
-from forecasts.hours import Integers
+from forecasts.hours import Floats, Integers
 from forecasts.readers.clock import to_standard_time
 from forecasts.readers.faults import FileFault, Remarks
 from forecasts.readers.options import TableFile
 from forecasts.readers.stamps import Stamps
-from forecasts.readers.undated import as_one_year, spread_over_days, stamps_by_count
+from forecasts.readers.undated import as_one_year, count_design_rows, spread_over_days, stamps_by_count
 from forecasts.readers.window import choose_window, leap_day_within, year_end
 from forecasts.readers.zones import MINUTES_PER_DAY, as_datetime, find_zone
+
+_MAX_MISTYPED_STAMPS = 10
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,27 +45,34 @@ class Timeline:
 def make_timeline(
     stamps: Stamps | None,
     rows: Integers,
-    present: np.ndarray,
+    readings: list[Floats],
     file: TableFile,
     site_zone: str | None,
     place: str,
     remarks: Remarks,
     margin_minutes: int = 0,
 ) -> Timeline:
-    """`present` tells the rows that hold a reading. Rows within the margin around the year are kept too."""
+    """`readings` are the chosen columns, NaN where empty. Rows within the margin around the year are kept too."""
+    present = np.isfinite(readings).sum(axis=0) > 0
+    zeros = np.count_nonzero(np.nan_to_num(readings), axis=0) == 0
     if present.sum() < 2:
         raise FileFault("has no readings in that column. Check `column`; a workbook must be saved with its results.")
     has_stamps = stamps is not None
     stamps = spread_over_days(stamps, remarks) if stamps else stamps_by_count(rows, file, remarks)
     step = _usual_step(stamps.minutes, file)
-    stamps = as_one_year(replace(stamps, mark_ends=has_stamps and _mark_ends(stamps, step, file, remarks)), step)
+    stamps = replace(stamps, mark_ends=has_stamps and _mark_ends(stamps, step, file, remarks))
+    if stamps.mark_ends and step > 2 and _most_common(stamps.minutes % step) == step - 1:
+        # 00:14 names the last minute of the interval that ends at 00:15.
+        stamps = replace(stamps, minutes=stamps.minutes + 1)
+    stamps = as_one_year(stamps, step)
+    present[: count_design_rows(stamps, step, remarks)] = False
     positions = _in_file_order(stamps.minutes, present, remarks)
     offsets = None if stamps.offsets is None else stamps.offsets[positions]
     stamps = replace(stamps, minutes=stamps.minutes[positions], offsets=offsets)
 
     zone = find_zone(file.timezone, f"{place}.timezone") if file.timezone else stamps.zone
     site = find_zone(site_zone, "timezone") if site_zone else None
-    standard = to_standard_time(stamps, step, zone, site, remarks)
+    standard = to_standard_time(stamps, zeros[positions], step, zone, site, remarks)
     order = np.flatnonzero(standard.exists)[np.argsort(standard.minutes[standard.exists], kind="stable")]
     positions, edges = positions[order], standard.minutes[order]
 
@@ -171,8 +180,10 @@ def _on_even_steps(edges: Integers, step: int, rows: Integers) -> Integers:
     even = np.rint((edges - phase) / step).astype(np.int64) * step + phase
     stray = abs(even - edges) > step / 5
     if stray.any():
-        message = f"this stamp falls between the file's steps of {step} min. Correct the row or delete it."
-        raise FileFault(message, int(rows[stray.argmax()]))
+        remedy = "Correct the row or delete it."
+        if stray.sum() > _MAX_MISTYPED_STAMPS:
+            remedy = f"So do {stray.sum() - 1:,} more. Export the log at a fixed interval, such as hourly means."
+        raise FileFault(f"this stamp falls between the file's steps of {step} min. {remedy}", int(rows[stray.argmax()]))
     return even
 
 

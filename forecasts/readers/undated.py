@@ -15,6 +15,7 @@ from forecasts.readers.window import first_day, leap_day_within
 from forecasts.readers.zones import MINUTES_PER_DAY, as_minute
 
 _STEPS_MINUTES = (60, 30, 20, 15, 12, 10, 6, 5, 4, 3, 2, 1)
+_MAX_DESIGN_DAYS = 31
 
 
 def stamps_by_count(rows: Integers, file: TableFile, remarks: Remarks) -> Stamps:
@@ -64,6 +65,16 @@ def spread_over_days(stamps: Stamps, remarks: Remarks) -> Stamps:
     remarks.warn(f"The dates have no time of day, so each day's {per_day} rows are taken in order. See `time_column`.")
     within_day = np.arange(len(stamps.minutes)) % per_day * (MINUTES_PER_DAY // per_day)
     return replace(stamps, minutes=stamps.minutes + within_day, mark_ends=False)
+
+
+def count_design_rows(stamps: Stamps, step: int, remarks: Remarks) -> int:
+    """A building simulation writes its design days above the year."""
+    first = int(np.flatnonzero(stamps.minutes == stamps.minutes.min())[-1])
+    days_before, days_after = (count * step / MINUTES_PER_DAY for count in (first, len(stamps.minutes) - first))
+    if stamps.dated or not 1 <= days_before <= _MAX_DESIGN_DAYS or days_after not in (DAYS_PER_YEAR, DAYS_PER_YEAR + 1):
+        return 0
+    remarks.warn(f"The {first:,} rows above the whole year are left out, as a simulation's design days.")
+    return first
 
 
 def as_one_year(stamps: Stamps, step: int) -> Stamps:

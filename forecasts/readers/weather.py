@@ -27,6 +27,7 @@ STANDARD_WIND_HEIGHT_M = 10.0
 _ESSENTIAL = ("ghi", "temperature")
 # From the polar circles' cloudiest coasts to the highest deserts.
 _USUAL_GHI_KWH_PER_M2 = (450, 3000)
+_RARE_MEAN_WIND_M_S = 7.0
 
 
 def example_weather_path() -> Path:
@@ -47,9 +48,8 @@ def read_weather(file: WeatherFile, *, place: str, timezone: str | None) -> Weat
         raw = {name: values for name, values in raw.items() if not np.isnan(values).all()}
         if not raw:
             raise FileFault("has no readings of the weather. Check the columns, or download it again.")
-        present = np.isfinite(list(raw.values())).sum(axis=0) > 0
         site_zone = timezone or _zone_of_place(source, file, longitude, remarks)
-        timeline = make_timeline(source.stamps, source.rows, present, file, site_zone, place, remarks)
+        timeline = make_timeline(source.stamps, source.rows, list(raw.values()), file, site_zone, place, remarks)
 
         hourly, gaps, units, all_named = {}, [], [], True
         for name, values in raw.items():
@@ -64,6 +64,11 @@ def read_weather(file: WeatherFile, *, place: str, timezone: str | None) -> Weat
                     raise FileFault(f"{name}: {fault}", fault.row) from None
                 remarks.warn(f"No {name} is read: {fault}")
                 continue
+            if name == "wind_speed" and source.headers and not named and hourly[name].mean() > _RARE_MEAN_WIND_M_S:
+                remarks.warn(
+                    f"The wind names no unit, and a mean of {hourly[name].mean():.1f} m/s is rare. If it is in km/h,"
+                    " mph or knots, set `wind_speed_unit`."
+                )
             gaps += own_gaps
             units.append(unit)
             all_named &= named

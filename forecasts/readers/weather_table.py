@@ -6,7 +6,7 @@ from datetime import UTC, timedelta, timezone
 
 import numpy as np
 
-from forecasts.readers.columns import find_column, listed, words
+from forecasts.readers.columns import find_column, listed, without_unit, words
 from forecasts.readers.faults import FileFault, Remarks
 from forecasts.readers.options import WeatherFile
 from forecasts.readers.stamps import read_stamps
@@ -17,11 +17,11 @@ from forecasts.readers.weather_source import VARIABLES, WeatherSource
 # How weather services name their columns, as lower-case words.
 _NAMES = {
     "ghi": r"ghi|g h|global( horizontal| solar)?( ir)?\s?(radiation|irradiance|radiance)|global horizontal"
-    r"|globalstrahlung|glbl irad|shortwave radiation|allsky sfc sw dwn|swgdn|(solar )?(radiation|irradiance)",
+    r"|globalstrahlung|glbl irad|shortwave radiation|allsky sfc sw dwn|swgdn|(solar ?)?(radiation|irradiance)",
     "dni": r"dni|gb n|direct normal|beam normal|allsky sfc sw dni",
     "dhi": r"dhi|gd h|diffuse|diffusstrahlung|allsky sfc sw diff",
-    "temperature": r"t2m|(air |outdoor |outside |ambient )?(temperature|temp)"
-    r"|(luft|aussen)?temperatur|dry ?bulb|tamb|tdry",
+    "temperature": r"t2m|(air |outdoor |outside |ambient )*(temperature|temp|dry ?bulb)"
+    r"|(luft|aussen)?temperatur|tamb|tdry",
     "wind_speed": r"ws ?\d+m|wspd|wind ?speed|windgeschwindigkeit|wind velocity|wind(?=$| m s| km h| mph)",
 }
 _OTHER_MEANING = re.compile(
@@ -34,6 +34,7 @@ _PLACE_LABELS = {
     "local_zone": r"local time zone",
     "zone_seconds": r"utc offset seconds",
     "instant": r"irradiance time offset h",
+    "slope": r"slope",
 }
 _NUMBER = r"[+-]?\d+(?:[.,]\d+)?"
 # -999 and its like, which weather services write for a missing reading.
@@ -47,6 +48,8 @@ def read_weather_table(file: WeatherFile, format: str | None, remarks: Remarks) 
     columns = {
         name: column for name in VARIABLES if (column := _column(table, candidates, file, name, remarks)) is not None
     }
+    stated = _stated_above(table, format)
+    beam = _add_light_on_plane(table, columns, stated.get("slope"), remarks)
     if not columns:
         raise FileFault(
             "is not an EPW, TMY3, PVGIS or NSRDB file, and no column is known by its name. Set `ghi`, `temperature`"
@@ -57,8 +60,12 @@ def read_weather_table(file: WeatherFile, format: str | None, remarks: Remarks) 
         numbers, in_cells = table.numbers(column, file.decimal, remarks)
         values[variable] = np.where(numbers <= _MISSING_AT_OR_BELOW, np.nan, numbers)
         headers[variable] = (table.name(column) or table.label(column)) + (f" ({in_cells})" if in_cells else "")
+    if beam is not None:
+        values["ghi"] = table.numbers(beam, file.decimal, remarks)[0] + values["dhi"]
+        headers["ghi"] = f"{table.name(beam)} + {headers['dhi']}"
 
-    stated = _stated_above(table, format)
+    if stamps and _is_mean_of_hour_before(table, headers):
+        stamps = replace(stamps, mark_ends=True)
     zone_hours = stated["zone_seconds"] / 3600 if "zone_seconds" in stated else stated.get("zone")
     if stamps and zone_hours is not None and abs(zone_hours) <= 14:
         stamps = replace(stamps, zone=timezone(timedelta(hours=zone_hours)))
@@ -90,8 +97,36 @@ def _column(table: Table, candidates: list[int], file: WeatherFile, variable: st
     return fitting[0] if len(fitting) == 1 else None
 
 
+def _add_light_on_plane(table: Table, columns: dict[str, int], slope: float | None, remarks: Remarks) -> int | None:
+    """Takes PVGIS's hourly light where its plane is level. Returns the column of a beam that `dhi` adds up with."""
+    named = {words(without_unit(cells[-1].replace("(i)", " i"))): at for at, cells in enumerate(table.headers) if cells}
+    on_plane = [named[name] for name in ("g i", "gb i") if name in named]
+    if on_plane and slope != 0 and columns.get("ghi", on_plane[0]) in on_plane:
+        message = f"{table.label(on_plane[0])} is the light on a tilted plane, so it is not `ghi`."
+        remedy = "Download it with a slope of 0, or give the column as a technology's `profile` with `scale: 0.001`."
+        if "ghi" in columns and slope is not None:
+            raise FileFault(f"{message} {remedy}")
+        if "ghi" not in columns:
+            remarks.warn(f"{message} {remedy}")
+    if "ghi" in columns:
+        return None
+    if slope == 0:
+        columns |= {ours: named[name] for ours, name in (("ghi", "g i"), ("dhi", "gd i")) if name in named}
+    beam = named.get("gb i" if slope == 0 else "direct radiation")
+    # Elsewhere than at Open-Meteo, "direct radiation" may be that on a plane which faces the sun.
+    is_level = slope == 0 or (beam is not None and table.name(beam).startswith("direct_radiation"))
+    return beam if is_level and "dhi" in columns and "ghi" not in columns else None
+
+
+def _is_mean_of_hour_before(table: Table, headers: dict[str, str]) -> bool:
+    """Open-Meteo stamps its light at the end of the hour, and does not say so."""
+    names = " ".join(cell for row in table.preamble for cell in row)
+    is_mean = re.match(r"(shortwave|direct)_radiation(?!_instant)", headers.get("ghi", ""))
+    return bool(is_mean and re.search(r"utc_offset_seconds|temperature_2m", names))
+
+
 def _names(header: str, variable: str) -> bool:
-    name = words(header)
+    name = words(header).removeprefix("environment site ")
     if variable == "ghi" and re.search(r"\b(direct|diffuse|beam|toa)\b", name):
         return False
     return re.match(rf"({_NAMES[variable]})\b", name) is not None and not _OTHER_MEANING.search(name)

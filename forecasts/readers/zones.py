@@ -46,7 +46,9 @@ def find_zone(name: str, place: str) -> tzinfo:
         return ZoneInfo(name.strip())
     except (ZoneInfoNotFoundError, ValueError, OSError):
         known = sorted(available_timezones())
-        close = [zone for zone in known if zone.lower().endswith(name.lower())] or get_close_matches(name, known, 1)
+        ending = name.strip().lower().replace(" ", "_")
+        close = [zone for zone in known if zone.lower().endswith(ending)] or get_close_matches(name, known, 1)
+        close = [zone for zone in close if zone.startswith("US/")] or close
         hint = f"Did you mean {close[0]!r}?" if close else "Write it like Europe/Berlin or UTC+1."
         raise InputError(Problem(place, f"{name!r} is not a time zone. {hint}")) from None
 

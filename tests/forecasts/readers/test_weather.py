@@ -134,3 +134,43 @@ def test_sun_exposes_a_wrong_clock_and_a_wrong_hemisphere(files, year):
     assert "5.0 h later than the sun" in " ".join(read(path, site="America/New_York", **place).reading.warnings)
     assert not read(path, site="America/New_York", timezone="UTC", **place).reading.warnings
     assert "south is negative" in " ".join(read(path, **place | {"latitude": -36.1}).reading.warnings)
+
+
+@pytest.mark.parametrize("light", ["shortwave_radiation (W/m²)", "direct_radiation (W/m²),diffuse_radiation (W/m²)"])
+def test_open_meteo_stamps_the_light_of_the_hour_before(files, year, light):
+    parts = [year.ghi - year.dhi, year.dhi] if "," in light else [year.ghi]
+    rows = pd.concat([year.temperature, *parts], axis=1).shift(freq="h")
+    rows = pd.concat([rows[-1:].set_axis(year.index[:1]), rows[:-1]])
+    above = f"latitude,longitude,utc_offset_seconds\n36.1,-79.95,-18000\n\ntime,temperature_2m (°C),{light}\n"
+    weather = read(files.write(above + rows.to_csv(header=False)), "America/New_York")
+    assert_allclose(weather.ghi, year.ghi)
+    assert weather.reading.warnings == ()
+
+
+def pvgis_hourly(year, slope, light):
+    above = f"Latitude (decimal degrees):\t36.1\nLongitude (decimal degrees):\t-79.95\n\nSlope: {slope} deg.\n"
+    utc = in_utc(year)
+    columns = {"G(i)": utc.ghi, "Gb(i)": utc.ghi - utc.dhi, "Gd(i)": utc.dhi}
+    table = pd.DataFrame({name: columns[name] for name in light} | {"T2m": utc.temperature})
+    return above + table.to_csv(index_label="time", date_format="%Y%m%d:%H10")
+
+
+@pytest.mark.parametrize("light", [["G(i)"], ["Gb(i)", "Gd(i)"]])
+def test_pvgis_light_on_a_level_plane_is_ghi(files, year, light):
+    assert_allclose(read(files.write(pvgis_hourly(year, 0, light)), "America/New_York").ghi, year.ghi)
+
+
+def test_pvgis_light_on_a_tilted_plane_is_not_ghi(files, year):
+    path = files.write(pvgis_hourly(year, 35, ["G(i)"]))
+    weather = read(path, "America/New_York")
+    assert weather.ghi is None
+    assert "slope of 0" in weather.reading.warnings[0]
+    with pytest.raises(InputError, match="tilted plane"):
+        read(path, "America/New_York", ghi="G(i)")
+
+
+def test_unnamed_kilometres_an_hour_are_warned_of(files, year):
+    table = pd.DataFrame({"Environment:Site Outdoor Air Drybulb Temperature [C]": 5, "wspd": 3.6 * year.wind_speed})
+    weather = read(files.write(table.to_csv()))
+    assert (weather.temperature == 5).all()
+    assert "`wind_speed_unit`" in weather.reading.warnings[0]

@@ -1,0 +1,74 @@
+"""One known year in the layouts of utilities, markets, loggers and simulations."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+HOUR = pd.Timedelta(hours=1)
+
+
+@pytest.mark.parametrize(
+    ("above", "row", "factor"),
+    [
+        (["UOM,MWh", "Meter Number,Date,Use"], "0555,{0:%m/%d/%Y %H:%M},{1}", 1000),
+        (["PRM;Type;Grandeur;Unite;Pas", "1;Courbe;Energie;W;", "Horodate;Valeur"], "{0};{1}", 1e-3),
+        (["Time,Value,Type"], "{0},{1},Active Import Interval (MWh)", 1000),
+        ([",Site", ",W", "time,"], "{0},{1}", 1e-3),
+        (["-END HEADER-", "YEAR,MO,DY,HR,kW"], "{0:%Y,%m,%d,%H},{1}", 1),
+        (["Interval End,kW"], "{0:%Y-%m-%d %H}:59,{1}", 1),
+        (["Date;Hours;kW"], "{0:%d-%m-%Y;%H} - {2:%H};{1}", 1),
+        (["Time,kW"], "{0:%H:%M %d/%m/%Y},{1}", 1),
+        (["Time;kW"], "{0:%B %d, %Y at %I:%M %p};{1}", 1),
+    ],
+)
+def test_units_and_stamps_are_found_where_exports_put_them(files, hours, load_kw, above, row, factor):
+    series = files.read(above + [row.format(t, kw, t + HOUR) for t, kw in zip(hours, load_kw, strict=True)])
+    assert_allclose(series.values, factor * load_kw)
+    assert series.reading.unit_source != "default"
+
+
+@pytest.mark.parametrize(("header", "form"), [("HourUTC,P", "%Y-%m-%d %H:%M"), ("time,P", "%Y%m%d:%H10")])
+def test_utc_is_known_by_a_joined_name_and_by_the_stamps_of_pvgis(files, hours, load_kw, header, form):
+    series = files.read(files.lines(hours.strftime(form), load_kw, header), site="Asia/Tokyo")
+    assert_allclose(series.values, np.roll(load_kw, 9))
+
+
+def test_newest_first_with_midnight_closing_its_own_day(files, hours, load_kw):
+    rows = files.lines(hours.strftime("%Y-%m-%d,") + (hours + HOUR).strftime("%H:%M"), load_kw, header=None)
+    assert_allclose(files.read(["Date,End Time,kW", *rows[::-1]]).values, load_kw)
+
+
+def test_a_zero_in_the_skipped_hour_shows_the_wall_clock(files, hours, load_kw):
+    wall = hours.tz_localize("Etc/GMT+5").tz_convert("America/New_York").tz_localize(None)
+    by_wall = pd.Series(load_kw, wall)[~wall.duplicated()].reindex(hours, fill_value=0)
+    series = files.read(files.lines(hours, by_wall), site="America/New_York")
+    assert_allclose(series.values[~wall.duplicated()], load_kw[~wall.duplicated()])
+    assert series.reading.filled_hours == 1
+
+
+def test_a_title_above_each_day_is_passed_over(files, hours, load_kw):
+    lines = []
+    for t, kw in zip(hours, load_kw, strict=True):
+        lines += [f"Data for period starting: {t} for 24 hours", "Period,Usage (kWh)"] * (t.hour == 0)
+        lines.append(f"{t} to {t + HOUR},{kw}")
+    assert_allclose(files.read(lines).values, load_kw)
+
+
+def test_design_days_above_a_simulated_year_are_left_out(files, hours, load_kw):
+    design = [f" {day}  {hour:02}:00:00,9e9,0" for day in ("01/21", "07/21") for hour in range(1, 25)]
+    year = [f" {t:%m/%d}  {t.hour + 1:02}:00:00,{kw * 3.6e6},0" for t, kw in zip(hours, load_kw, strict=True)]
+    header = "Date/Time,Electricity:Facility [J](Hourly),Gas:Facility [J](Hourly)"
+    series = files.read([header, *design, *year], column="Electricity:Facility")
+    assert_allclose(series.values, load_kw)
+    assert "48 rows" in series.reading.warnings[0]
+
+
+def test_an_unavailable_sensor_is_a_gap(files, hours):
+    series = files.read(files.lines(hours, [4, "unavailable", "unknown", *[7] * 8757]))
+    assert list(series.values[:4]) == [4, 5, 6, 7]
+
+
+def test_a_log_of_changes_is_not_blamed_on_one_row(files, hours, load_kw):
+    stamps = hours + pd.to_timedelta(25 * (np.arange(8760) % 10 == 5), "min")
+    assert "875 more. Export the log at a fixed interval" in files.refusal(files.lines(stamps, load_kw))
