@@ -8,6 +8,7 @@ from forecasts.trends import Trend
 from hted.case.catalogue_advice import advise_on_catalogue
 from hted.case.findings import Findings, Key, did_you_mean
 from hted.case.schema.case import CaseKeys
+from hted.case.slips import advise_on_slips
 
 _HIGHEST_LIKELY_GROWTH = 0.25
 _HIGHEST_LIKELY_COP = 15.0
@@ -26,6 +27,7 @@ def advise(keys: CaseKeys, site: Site, findings: Findings) -> None:
     for technology in site.technologies.values():
         _ratios(technology, findings)
     advise_on_catalogue(keys, site, findings)
+    advise_on_slips(keys, site, findings)
 
 
 def _carriers(site: Site, findings: Findings) -> None:

@@ -132,7 +132,7 @@ class Inputs:
         if isinstance(given, StandardKeys):
             return self._standard(key, given, quantity)
         if isinstance(given, TariffKeys):
-            periods = [TariffPeriod(**dict(period)) for period in given.periods]
+            periods = [TariffPeriod(each.price, each.hours, each.weekdays, each.months) for each in given.periods]
             clock = f"the wall clock of {self._keys.timezone}" if self._keys.timezone else "standard time all year"
             prices = time_of_use(given.base, periods, self._weekdays, self._keys.timezone)
             return prices, f"time of use; {self._calendar_note}; {clock}"

@@ -93,6 +93,8 @@ def _unknown_key(name: str, unknown: Unknown) -> str:
         return f"is not a key; a comma has split a number. {_COMMA_REMEDY}"
     if ":" in name or "=" in name:
         return "is not a key. Write key: value, with a space after the colon."
+    if re.search(r"(demand|capacity|standing|fixed)_(charge|fee|rate)", name):
+        return "is not a key. Only charges per kWh are modelled, so remove it."
     return f"is not a key here. {did_you_mean(name, unknown.section.fields_by_key(), _SYNONYMS)}"
 
 

@@ -15,9 +15,9 @@ def test_tariff_follows_the_wall_clock(year, zone, offset_hours):
     standard = standard[standard.strftime("%m-%d") != "02-29"]
     wall = (standard - pd.Timedelta(hours=offset_hours)).tz_localize("UTC").tz_convert(zone or "UTC")
     periods = [
-        TariffPeriod(0.1, hours=(23, 0, 1)),
-        TariffPeriod(0.3, hours=range(16, 19), weekdays=range(5)),
-        TariffPeriod(0.5, hours=(17,), months=(3, 7)),
+        TariffPeriod(0.1, quarters=[*range(4 * 23, 4 * 24), *range(4 * 2)]),
+        TariffPeriod(0.3, quarters=range(4 * 16, 4 * 19), weekdays=range(5)),
+        TariffPeriod(0.5, quarters=range(4 * 17, 4 * 18), months=(3, 7)),
     ]
     evening = wall.hour.isin([16, 17, 18]) & (wall.day_of_week < 5)
     rules = [(wall.hour == 17) & wall.month.isin([3, 7]), evening, wall.hour.isin([23, 0, 1])]

@@ -13,7 +13,9 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
-_HOUR = r"([01]?[0-9]|2[0-4])(?::00)?"
+# A span that ends at 20:59 runs to 21:00.
+_TIME = re.compile(r"([01]?[0-9]|2[0-4])(?::(00|15|30|45|14|29|44|59))?\s*(?:([ap])\.?m\.?)?")
+_QUARTERS_PER_DAY = 96
 _DASH = r"\s*[-–]\s*"
 
 
@@ -21,11 +23,24 @@ def _round_from(first: int, count: int, size: int) -> list[int]:
     return [(first + step) % size for step in range(count)]
 
 
-def _hours(text: str) -> list[int]:
-    span = re.fullmatch(_HOUR + _DASH + _HOUR, text)
-    if not span or int(span[1]) == int(span[2]):
-        raise ValueError(f"{text!r} is not a span of whole hours. Write 16-21 for 16:00 to 21:00, or [9-12, 23-7].")
-    return _round_from(int(span[1]), (int(span[2]) - int(span[1])) % 24 or 24, 24)
+def _quarter(time: re.Match[str]) -> int:
+    hour = int(time[1]) % 12 + 12 * (time[3] == "p") if time[3] else int(time[1])
+    return round((60 * hour + int(time[2] or 0)) / 15)
+
+
+def _quarters(text: str) -> list[int]:
+    """The quarters of an hour that a span of the day covers."""
+    ends = [_TIME.fullmatch(end) for end in re.split(_DASH, text.lower())]
+    times = [time for time in ends if time and not (time[3] and int(time[1]) > 12)]
+    # In 11-2pm, the first time may be in either half of the day.
+    if len(ends) == len(times) == 2 and bool(times[0][3]) == bool(times[1][3]):
+        first, last = map(_quarter, times)
+        if first != last:
+            return _round_from(first, (last - first) % _QUARTERS_PER_DAY or _QUARTERS_PER_DAY, _QUARTERS_PER_DAY)
+    raise ValueError(
+        f"{text!r} is not a span of hours or quarters of an hour. Write 16-21 for 16:00 to 21:00, 0:30-7:30, 4pm-9pm"
+        " or [9-12, 23-7]."
+    )
 
 
 def _named(text: str, names: tuple[str, ...], example: str) -> list[int]:
@@ -60,8 +75,10 @@ class PeriodKeys(Section):
     """A price, and when it holds."""
 
     price: Number = key("The price in this period.", unit="currency per kWh")
-    hours: Annotated[tuple[int, ...], _spans(_hours)] | None = key(
-        "On the wall clock of `timezone`: `16-21` is 16:00 to 21:00; `[9-12, 23-7]` is two spans.", left_out="all day"
+    hours: Annotated[tuple[int, ...], _spans(_quarters)] | None = key(
+        "On the wall clock of `timezone`: `16-21` or `4pm-9pm` is 16:00 to 21:00; `[9-12, 23-7]` is two spans. An hour"
+        " that `0:30-7:30` splits gets its mean price.",
+        left_out="all day",
     )
     weekdays: Annotated[tuple[int, ...], _spans(_weekdays)] | None = key(
         "As in `mon-fri` or `[sat, sun]`.", left_out="every day"

@@ -84,7 +84,25 @@ def test_a_tariff_takes_its_weekdays_from_the_demand_file(load, table):
         assert (load(changes).inputs["grid.import_price"].values == expected).all()
 
 
-@pytest.mark.parametrize("when", ["hours: [16, 21]", "hours: 7:30-9", "hours: 7-7", "weekdays: 1", "months: 13"])
+@pytest.mark.parametrize(
+    ("span", "prices"),
+    [
+        ("0:30-2:15", {0: 3, 1: 5, 2: 2}),
+        ("23:30-00:30", {23: 3, 0: 3}),
+        ("11am-1 p.m.", {11: 5, 12: 5}),
+        ("11PM-12AM", {23: 5}),
+        ("16:00-17:59", {16: 5, 17: 5}),
+    ],
+)
+def test_hours_are_written_as_on_a_tariff_sheet(load, span, prices):
+    """Half an hour at 5 and half at 1 make 3."""
+    case = load({"grid.import_price": {"base": 1, "periods": [{"price": 5, "hours": span}]}})
+    assert list(case.inputs["grid.import_price"].values[:24]) == [prices.get(hour, 1) for hour in range(24)]
+
+
+@pytest.mark.parametrize(
+    "when", ["hours: [16, 21]", "hours: 7:20-9", "hours: 7-7", "hours: 4-9pm", "weekdays: 1", "months: 13"]
+)
 def test_an_unclear_period_is_refused(load, mistakes, when):
     found = mistakes(load, f"grid.import_price={{base: 1, periods: [{{price: 2, {when}}}]}}")
     assert list(found) == [f"grid.import_price.periods.0.{when.partition(':')[0]}"]

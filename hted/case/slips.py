@@ -1,0 +1,56 @@
+"""Warnings about values that were probably copied from a bill or a tariff sheet in another form than the key's."""
+
+from forecasts.site import Site
+from forecasts.technology import ELECTRICITY
+from hted.case.findings import Findings, Key
+from hted.case.schema.case import CaseKeys
+from hted.case.schema.periods import TariffKeys
+
+_HIGHEST_LIKELY_GROWTH = 0.2
+_LOWEST_LIKELY_PERCENTAGE = 10
+# Critical peak prices reach about ten times the base; a price in cents is a hundred times too high.
+_WIDEST_LIKELY_TARIFF_RATIO = 30
+_HIGHEST_LIKELY_GAS_TO_GRID_RATIO = 10
+_LOWEST_LIKELY_LIMIT_SHARE = 0.02
+_ZONES_WITH_SUMMER_TIME = {"EST": "America/New_York", "MST": "America/Denver", "GMT": "Europe/London"}
+
+
+def advise_on_slips(keys: CaseKeys, site: Site, findings: Findings) -> None:
+    _factors(keys, findings)
+    _tariff(keys, findings)
+    if site.grid and site.gas:
+        grid, gas = abs(site.grid.import_price).mean(), site.gas.import_price.mean()
+        if gas > _HIGHEST_LIKELY_GAS_TO_GRID_RATIO * grid > 0:
+            remedy = "Give it per kWh, and not in cents or per MWh, therm or m³."
+            findings.warn(("gas", "price"), f"is {gas / grid:,.0f} times the price of electricity. {remedy}")
+    if site.grid and ELECTRICITY in site.demands:
+        limit_kw, mean_kw = site.grid.import_limit_kw, site.demands[ELECTRICITY].power_kw.mean()
+        if 0 < limit_kw < _LOWEST_LIKELY_LIMIT_SHARE * mean_kw:
+            remedy = "Give it in kW with no thousands mark, and check the demand's unit."
+            findings.warn(("grid", "import_limit_kw"), f"is {limit_kw:g} kW, for a mean of {mean_kw:,.0f} kW. {remedy}")
+
+
+def _factors(keys: CaseKeys, findings: Findings) -> None:
+    trends: dict[Key, object] = {("demand", carrier, "trend"): own.trend for carrier, own in keys.demand.items()}
+    trends |= {(name, "price_trend"): own.price_trend for name, own in (("grid", keys.grid), ("gas", keys.gas)) if own}
+    for place, trend in trends.items():
+        if isinstance(trend, float) and 0 < trend < _HIGHEST_LIKELY_GROWTH:
+            remedy = f"For growth of {100 * trend:g} % a year, write {{growth: {trend:g}}}."
+            findings.warn(place, f"scales every year down to {100 * trend:g} %. {remedy}")
+    for index, event in enumerate(keys.events):
+        if event.factor >= _LOWEST_LIKELY_PERCENTAGE:
+            remedy = f"For a rise of {event.factor:g} %, write {1 + event.factor / 100:g}."
+            findings.warn(("events", index, "factor"), f"multiplies {event.driver} by {event.factor:g}. {remedy}")
+
+
+def _tariff(keys: CaseKeys, findings: Findings) -> None:
+    tariff = keys.grid.import_price if keys.grid else None
+    if not isinstance(tariff, TariffKeys):
+        return
+    low, high = sorted((tariff.base, max((period.price for period in tariff.periods), default=tariff.base)))
+    if high > _WIDEST_LIKELY_TARIFF_RATIO * low > 0:
+        remedy = "Give all per kWh, and none in cents or per MWh."
+        findings.warn(("grid", "import_price"), f"has prices as far apart as {low:g} and {high:g}. {remedy}")
+    if zone := _ZONES_WITH_SUMMER_TIME.get((keys.timezone or "").upper()):
+        remedy = f"If the site's clocks change, write {zone} or the like."
+        findings.warn(("timezone",), f"{keys.timezone} has no summer time, so the tariff's hours never move. {remedy}")
