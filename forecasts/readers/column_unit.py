@@ -94,6 +94,10 @@ def _labelled_units(table: Table, column: int) -> set[str]:
     if beside := [other for other in table.of_kind("text") if _UNIT_LABEL.search(words(table.name(other)))]:
         return set(table.columns[min(beside, key=lambda other: (abs(other - column), other < column))])
     titles = _titles(table)
+    for cells in titles:
+        has_one_each = len(cells) == len(table.columns) and sum(map(bool, cells)) > 2
+        if column and has_one_each and _UNIT_LABEL.search(words(cells[0])):
+            return {cells[column]}
     lines = {" ".join(cells) for cells in titles if _UNIT_LABEL.search(words(" ".join(cells)))}
     return lines | {
         value

@@ -21,6 +21,9 @@ def unfold_days(table: Table, stamps: Stamps) -> tuple[Table, Stamps] | None:
     intervals = _interval_columns(
         table, [each for each in table.of_kind("number", "empty") if each not in stamps.columns]
     )
+    # Spare columns for the day on which the clocks go back stay empty in a file on standard time.
+    while len(intervals) not in (0, *_INTERVALS_PER_DAY) and not "".join(table.columns[intervals[-1]]).strip():
+        intervals.pop()
     if len(intervals) not in _INTERVALS_PER_DAY:
         return None
     count = len(intervals)

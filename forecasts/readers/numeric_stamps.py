@@ -27,7 +27,7 @@ _MINUTE = re.compile(r"minutes?|min|mi")
 def serial_minutes(table: Table, pool: list[int]) -> tuple[int, Integers, bool] | None:
     """The column that counts spreadsheet days or Unix time, its minutes from 1970, and whether those are UTC."""
     for column in (each for each in pool if table.kinds[each] == "number"):
-        first = re.match(r"\s*(\d{5}|\d{10}|\d{13})([.,]\d*)?\s*$", table.columns[column][0])
+        first = re.match(r"\s*(\d{5}|\d{10}(?:\d{3}){0,3})([.,]\d*)?\s*$", table.columns[column][0])
         if first is None:
             continue
         values = _values(table, column, "," if "," in "".join(table.columns[column][:50]) else ".")

@@ -30,6 +30,7 @@ _ZONE_OF_LETTERS = {
 }
 # PVGIS alone writes stamps so. They are in UTC, which its hourly series do not say.
 _PVGIS_STAMP = re.compile(r"\d{8}:\d{4}")
+_CALENDAR_NAME = re.compile(r"date|datum|month|monat|doy|day of year")
 _TIME_WORD = re.compile(r"\b(date|time|datetime|timestamp|datum|zeit|zeitstempel|fecha)\b")
 
 
@@ -78,6 +79,10 @@ def _read(table: Table, named: tuple[Column, ...], date_order: str | None) -> St
         stamps = _with_time_of_day(
             table, stamps, [column for column in pool if column not in stamps.columns], bool(named)
         )
+    ticking = [column for column in dates if len(set(table.columns[column][:24])) > 12]
+    if not (stamps.minutes % MINUTES_PER_DAY).any() and len(np.unique(stamps.minutes[:24])) <= 2 and ticking:
+        # A bare date stands beside the full stamp.
+        stamps = _from_text(table, min(ticking, key=lambda column: _rank(table, column)), date_order)
     return _with_header_hints(table, stamps)
 
 
@@ -171,10 +176,14 @@ def _with_header_hints(table: Table, stamps: Stamps) -> Stamps:
         stamps = replace(stamps, mark_ends=True)
     elif stamps.mark_ends is None and _STARTING.search(words(header)):
         stamps = replace(stamps, mark_ends=False)
+    if stamps.zone:
+        # Unix time is in UTC, whatever zone the export names.
+        return stamps
     titles = " ".join(cell for row in table.preamble for cell in row)
+    label = rf"\b(?:{_ZONE_LABEL.pattern})\W+"
     utc = r"((?:UTC|GMT)(?: ?[+-](?:1[0-4]|0?\d)(?::?[0-5]\d)?)?)(?![a-z\d]|/[a-z])"
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
-    stated = re.search(rf"(?i)(?<![a-z]){utc}", spaced) or re.search(rf"(?i)(?:\bin|time ?zone)\W+{utc}", titles)
+    stated = re.search(rf"(?i)(?<![a-z]){utc}", spaced) or re.search(rf"(?i)(?:\b(?:in|are)\W+|{label}){utc}", titles)
     if stated:
         return replace(stamps, zone=find_zone(stated[1], "timezone"))
     if _PVGIS_STAMP.fullmatch(table.columns[stamps.columns[0]][0]):
@@ -184,6 +193,7 @@ def _with_header_hints(table: Table, stamps: Stamps) -> Stamps:
     cells = [
         cell for column in (*stamps.columns, *beside) for cell in table.columns[column][:: len(table.rows) // 4 + 1]
     ]
+    cells += re.findall(rf"(?i){label}([a-z]+/[\w/]+)", titles)
     for word in re.findall(r"[A-Za-z]+/[\w/]+|\b[A-Z]{3,4}\b(?:[+-][\d:]+)?", " ".join([header, *cells])):
         with suppress(InputError):
             if word in _ZONE_OF_LETTERS or word.startswith(("UTC", "GMT+", "GMT-")) or "/" in word:
@@ -203,3 +213,17 @@ def _refuse_unread_stamps(table: Table, pool: list[int], named: bool) -> None:
             )
         if table.kinds[column] == "time" and (time := parse_time(cell)) and time.minute > 60:
             raise FileFault(f"the rows have no dates and begin at {cell}. {remedy}", table.rows[0])
+        if _begins_after_new_year(table, column):
+            raise FileFault(
+                f"{cell[:40]!r} in {table.label(column)} is not read as a date, and the rows seem not to begin on 1"
+                " January. Set `time_column: none`, and the first row's date in `start`.",
+                table.rows[0],
+            )
+
+
+def _begins_after_new_year(table: Table, column: int) -> bool:
+    cells = [cell.strip() for cell in table.columns[column][:: len(table.rows) // 10 + 1]]
+    if _CALENDAR_NAME.fullmatch(words(table.name(column))) and len(set(cells)) > 5:
+        return not re.fullmatch(r"(?i)0?[01]([.,]\d*)?|0?10?1(\d\d){1,2}|\d{2,4}0101|jan.*", cells[0])
+    years = sorted(set(cells))
+    return len(years) == 2 and cells == sorted(cells) and all(re.fullmatch(r"20[0-4]\d", year) for year in years)

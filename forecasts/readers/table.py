@@ -141,12 +141,13 @@ def _header_rows(rows: list[list[str]], above: list[int], kinds: list[Kind], giv
             break
         cells = [cell for column in values if (cell := _cell(row, column).strip())]
         # Below several rows of names, pandas gives the name of the stamps a row of its own.
-        names_stamps = not position and len(row) == len(kinds) > 1 and not "".join(row[1:]).strip()
+        is_below_names = index - 1 in above and len(rows[index - 1]) == len(kinds) > 1
+        names_stamps = not position and is_below_names and not "".join(row[1:]).strip()
         # Above the nearest row, a number or a date is a detail of the export and names nothing.
         if not (cells or names_stamps) or (position and any(kind_of(cell) in ("number", "date") for cell in cells)):
             break
         found.insert(0, [row[0].lstrip("# "), *row[1:]])
-    return found if given != 0 else []
+    return found if given != 0 and any(_cell(row, column).strip() for row in found for column in values) else []
 
 
 def _is_title(row: list[str], kinds: list[Kind]) -> bool:

@@ -19,12 +19,15 @@ _POWER_OR_ENERGY = re.compile(
     r"(?: ?(?:/|per )\s?(?P<per>[\w ]+))?"
 )
 _PER_STEP = re.compile(r"hh|half ?hour|\d+ ?min\w*|interval|step|period")
-_HUNDREDTHS = r"(?:euro ?|[€$])?(?:cents?|cts?|c|¢)[€$]?|pence|p|[øö]re|rp|rappen"
+_HUNDREDTHS = (
+    r"(?:euro? ?|us|[€$])?(?:c[eé]nt(?:ime|imo)?s?|cts?|c|¢)(?:[€$]|eur)?|pence|p|[øö]re|rp|rappen|snt|gr|paise"
+)
 # Named, but not a matter of a fixed factor.
 _NOT_ENERGY = re.compile(
-    r"(?<![a-z\d])([km]?va(rh?|h)?|[ns]?m\^?3|[cm]cf|ft3|gal(lons?)?|lit(er|re)s?|kg|mbtu|klbs?|kwp|amps?)(?![a-z\d])"
-    r"|[\[(](a|v|l|t|%|°?c|eur|usd|gbp|[$£€])[\])]"
+    r"(?<![a-z\d])([km]?va(rh?|h)?|[ns]?m\^?3|[cm]cf|ft3|gal(lons?)?|lit(er|re)s?|kg|mbtu|[km]lbs?|[km]cal|twh|kwp|amps?)"
+    r"(?![a-z\d])|[\[(](a|v|l|t|ton|rt|tr|%|°?c|eur|usd|gbp|[$£€])[\])]"
 )
+_MULTIPLIER = re.compile(r"(?:[x×*] ?1[.,]?0+|['’]000s?|10\^\d|thousands?|millions?|tsd\.?|mio\.?|[万千]) ?[kmg]?wh?")
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class UnclearUnit(Exception):
 
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).replace("GBp", "pence")
-    text = re.sub(r"(?<=[a-z]{2})(?=[kKMG]W)", " ", text).lower().strip()
+    text = re.sub(r"(?<=[a-z]{2})(?=[kKMG]W|Kw|Wh?$)", " ", text).lower().strip()
     for pattern, short in (
         (r"kilo-?watt|квт", "kw"),
         (r"mega-?watt|мвт", "mw"),
@@ -62,7 +65,7 @@ def demand_unit(text: str) -> Unit | None:
     text = _plain(text)
     found = [match for match in _POWER_OR_ENERGY.finditer(text) if _is_meant_as_unit(text, match)]
     bracketed = [match for match in found if re.search(r"[\[(][^\])]*$", text[: match.start()])]
-    if foreign := _NOT_ENERGY.search(text) if not bracketed else None:
+    if foreign := _MULTIPLIER.search(text) or (_NOT_ENERGY.search(text) if not bracketed else None):
         raise UnclearUnit(foreign[0])
     if not found:
         return None
@@ -85,13 +88,15 @@ def _is_meant_as_unit(text: str, match: re.Match[str]) -> bool:
     if re.search(r"(?<![a-z\d_])\d[\d.,]* ?$", before) and not re.search(r"[a-z] \d+ $", before):
         if re.search(r"[\[(]1[.,]?0+ ?$|^1[.,]?0+ ?$", before) and not after.strip(" )]"):
             raise UnclearUnit(text)
-        return False
+        # A year or a register's OBIS code may be all the name that a column has.
+        return bool(re.fullmatch(r"(20[1-9]\d|\d-\d+:[\d.]+) ", before)) and not after
     if len(match["name"]) > 1:
         return True
     if match["name"] == "j":
         return bool(re.search(r"(^|[\[(])$", before) and re.match(r"$|[\])]", after))
     quantity = r"(power|load|demand|leistung|last|heat|\bp) "
-    return bool(re.search(rf"(^|[\[(/_] ?|, ?|\bin |{quantity})$", before) and re.match(r"\s*($|[\])])", after))
+    is_last = re.match(r"\s*($|[\])]|_(avg|mean)$)", after)
+    return bool(re.search(rf"(^|[\[(/_] ?|, ?|\bin |{quantity})$", before) and is_last)
 
 
 def price_unit(text: str) -> Unit | None:

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from forecasts.readers.units import UnclearUnit, demand_unit, price_unit
+
 HOUR = pd.Timedelta(hours=1)
 
 
@@ -15,6 +17,8 @@ HOUR = pd.Timedelta(hours=1)
         (["PRM;Type;Grandeur;Unite;Pas", "1;Courbe;Energie;W;", "Horodate;Valeur"], "{0};{1}", 1e-3),
         (["Time,Value,Type"], "{0},{1},Active Import Interval (MWh)", 1000),
         ([",Site", ",W", "time,"], "{0},{1}", 1e-3),
+        (["Unit,MW,W", "Meter,123,124", "Time,Note,Pool"], "{0},x,{1}", 1e-3),
+        (["Date,Interval End,kW"], "{0:%Y-%m-%d},{2},{1}", 1),
         (["-END HEADER-", "YEAR,MO,DY,HR,kW"], "{0:%Y,%m,%d,%H},{1}", 1),
         (["Interval End,kW"], "{0:%Y-%m-%d %H}:59,{1}", 1),
         (["Date;Hours;kW"], "{0:%d-%m-%Y;%H} - {2:%H};{1}", 1),
@@ -28,8 +32,16 @@ def test_units_and_stamps_are_found_where_exports_put_them(files, hours, load_kw
     assert series.reading.unit_source != "default"
 
 
-@pytest.mark.parametrize(("header", "form"), [("HourUTC,P", "%Y-%m-%d %H:%M"), ("time,P", "%Y%m%d:%H10")])
-def test_utc_is_known_by_a_joined_name_and_by_the_stamps_of_pvgis(files, hours, load_kw, header, form):
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("HourUTC,P", "%Y-%m-%d %H:%M"),
+        ("time,P", "%Y%m%d:%H10"),
+        ("All times are UTC\ntime,P", "%Y-%m-%d %H:%M"),
+        ("Time zone,Atlantic/Reykjavik\ntime,P", "%Y-%m-%d %H:%M"),
+    ],
+)
+def test_the_zone_is_known_by_a_name_a_title_or_the_stamps_of_pvgis(files, hours, load_kw, header, form):
     series = files.read(files.lines(hours.strftime(form), load_kw, header), site="Asia/Tokyo")
     assert_allclose(series.values, np.roll(load_kw, 9))
 
@@ -72,3 +84,44 @@ def test_an_unavailable_sensor_is_a_gap(files, hours):
 def test_a_log_of_changes_is_not_blamed_on_one_row(files, hours, load_kw):
     stamps = hours + pd.to_timedelta(25 * (np.arange(8760) % 10 == 5), "min")
     assert "875 more. Export the log at a fixed interval" in files.refusal(files.lines(stamps, load_kw))
+
+
+def test_unix_nanoseconds_are_utc_whatever_the_title_says(files, hours, load_kw):
+    lines = files.lines(hours.as_unit("ns").astype("int64"), load_kw, "Time zone: UTC+9\ntime,kW")
+    assert_allclose(files.read(lines, site="Asia/Tokyo").values, np.roll(load_kw, 9))
+
+
+@pytest.mark.parametrize(("header", "form"), [("Date,kW", "%m%d%y"), ("Month,kW", "%b"), ("Jaar,Dag,kW", "%Y,%j")])
+def test_unread_dates_of_a_fiscal_year_are_not_taken_for_january(files, load_kw, header, form):
+    lines = files.lines(pd.date_range("2022-07-01", periods=8760, freq="h").strftime(form), load_kw, header)
+    assert "`start`" in files.refusal(lines, column="kW")
+    series = files.read(lines, column="kW", time_column="none", start="2022-07-01")
+    assert_allclose(series.values, np.roll(load_kw, 181 * 24))
+
+
+def test_spare_columns_of_a_day_are_passed_over(files, hours, load_kw):
+    days = pd.DataFrame(load_kw.reshape(365, 24), hours[::24], range(1, 25)).reindex(columns=range(1, 26))
+    assert_allclose(files.read(days.to_csv()).values, load_kw)
+
+
+@pytest.mark.parametrize(("header", "name"), [("PowerW", "W"), ("total_w_avg", "W"), ("2023 MWh", "MWh")])
+def test_a_unit_is_found_in_a_terse_header(header, name):
+    assert demand_unit(header).name == name
+
+
+@pytest.mark.parametrize("header", ["BlockW", "Block_W_Load"])
+def test_a_west_wing_is_not_in_watts(header):
+    assert demand_unit(header) is None
+
+
+@pytest.mark.parametrize(
+    "header", ["Load (x1000 kWh)", "Load ('000 kWh)", "実績(万kW)", "Heat (kcal/h)", "Cooling [TR]"]
+)
+def test_a_multiple_or_a_foreign_unit_is_not_taken_for_kilowatts(header):
+    with pytest.raises(UnclearUnit):
+        demand_unit(header)
+
+
+@pytest.mark.parametrize("header", ["snt/kWh", "EURct/kWh", "cEUR/kWh", "centimes/kWh", "paise/kWh"])
+def test_other_names_of_a_hundredth(header):
+    assert price_unit(header).factor == 0.01
