@@ -109,7 +109,7 @@ def test_a_unit_is_found_in_a_terse_header(header, name):
     assert demand_unit(header).name == name
 
 
-@pytest.mark.parametrize("header", ["BlockW", "Block_W_Load"])
+@pytest.mark.parametrize("header", ["RoofW", "Block_W_Load"])
 def test_a_west_wing_is_not_in_watts(header):
     assert demand_unit(header) is None
 
