@@ -12,8 +12,10 @@ from sim import monitor
 from sim.records import Row
 from sim.state import State
 
-# The moves that `watch_rows` tells apart. Twice as many would take one more re-optimisation for each limit.
+# The moves that `watch_rows` tells apart.
 _WATCHED_RISES = tuple(percent / 100 for percent in range(5, 81, 5))
+# Each move that is tried takes a re-optimisation, so only every fourth is, until one fires.
+_STRIDE = 4
 
 
 class Probe:
@@ -50,13 +52,22 @@ class Probe:
         """Each way, the last of those moves that is quiet and the first that fires (NaN if none does)."""
         row: Row = {"driver": driver, "year": self.year}
         for side, changes in (("down", falls), ("up", rises)):
-            first = len(changes)
-            # The gain from re-planning grows with the move, so the furthest one settles whether to look at all.
-            if self.fires({driver: changes[-1]}):
-                first = bisect_left(changes, True, hi=first - 1, key=lambda change: self.fires({driver: change}))
+            first = self._first_to_fire(driver, changes)
             row[f"quiet_{side}_to"] = changes[first - 1] if first else 0.0
             row[f"fires_{side}_at"] = changes[first] if first < len(changes) else nan
         return row
+
+    def _first_to_fire(self, driver: str, changes: Sequence[float]) -> int:
+        """With whole units a move can fire where a larger one does not, so go outwards in strides, then bisect."""
+
+        def fires(change: float) -> bool:
+            return self.fires({driver: change})
+
+        for start in range(0, len(changes), _STRIDE):
+            last = min(start + _STRIDE, len(changes)) - 1
+            if fires(changes[last]):
+                return bisect_left(changes, True, lo=start, hi=last, key=fires)
+        return len(changes)
 
 
 def _is_one_stage(state: State) -> bool:

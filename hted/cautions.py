@@ -37,7 +37,7 @@ def unit_limits(stages: list[StageRecord], project: Project) -> Iterator[str]:
         if years:
             when = (
                 "every stage"
-                if len(years) == len(stages)
+                if len(years) == len(stages) > 1
                 else f"the stage{'s' * (len(years) > 1)} of {year_spans(years)}"
             )
             yield f"technologies.{name}.max_units ({technology.max_units}) is reached in {when}; more might pay."

@@ -22,7 +22,7 @@ from hted.results import FORMAT, Results
 from hted.storage.folders import claim
 from hted.storage.formats import plain
 from hted.tables import decision_rows, stage_row, table
-from planner.settings import Master, Method, Solving
+from planner.settings import MasterName, Method, Solving
 from sim.policies import Policy, checked_stage_years
 from sim.records import StageRecord
 from sim.services import Services
@@ -43,7 +43,7 @@ class Options(TypedDict, total=False):
     # Representative days; all 365 by default.
     days: int | None
     method: Method | None
-    master: Master | None
+    master: MasterName | None
     # Threads or processes; one for each core by default.
     jobs: int | None
     # A folder to save the results in.
@@ -59,7 +59,7 @@ def solving_of(options: Options, problems: list[Problem]) -> Solving:
     method, master = options.get("method") or "ss", options.get("master") or "compiled"
     problems += [] if days is None else whole_number("days", days, 1, DAYS_PER_YEAR)
     problems += [] if jobs is None else whole_number("jobs", jobs, 1, _MOST_JOBS)
-    for name, value, allowed in (("method", method, get_args(Method)), ("master", master, get_args(Master))):
+    for name, value, allowed in (("method", method, get_args(Method)), ("master", master, get_args(MasterName))):
         if value not in allowed:
             problems.append(Problem(f"--{name}", f"{value!r} is unknown. Give one of {', '.join(allowed)}."))
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

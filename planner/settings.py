@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Method = Literal["ss", "benders", "extensive"]
-Master = Literal["compiled", "pyomo"]
+MasterName = Literal["compiled", "pyomo"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,5 +34,5 @@ class Solving:
     # None is all 365.
     days: int | None = None
     method: Method = "ss"
-    master: Master = "compiled"
+    master: MasterName = "compiled"
     jobs: int = 1

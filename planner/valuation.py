@@ -35,7 +35,7 @@ class Valuation:
         self._latest_prices: dict[int, tuple[Shadow, float]] = {}
 
     def running_cost(self, units: Integers, strict: bool = True) -> float:
-        """Discounted, without fixed O&M. If `strict`, a fleet that misses a cap costs infinity."""
+        """Makes a pass and keeps its cuts. Discounted, without fixed O&M; infinite if `strict` and a cap is missed."""
         outcomes = self.operator.outcomes(self.models, units)
         for index, outcome in enumerate(outcomes):
             self._add_cuts(index, outcome)
@@ -47,6 +47,7 @@ class Valuation:
         return sum(self.stage.discount(year) * cost for year, cost in zip(self.stage.window, costs, strict=True))
 
     def running_cost_with_fixed_om(self, units: Integers) -> float:
+        """As the ledger would book it, so also where a cap is missed."""
         return float(self.stage.unit_costs.fixed_om @ units) + self.running_cost(units, strict=False)
 
     def glance(self, units: Integers) -> None:

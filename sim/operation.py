@@ -95,6 +95,7 @@ class YearRun:
             elif flow.role == "charge":
                 # Where the price is 0 this is one of many equal answers, and changes no cost.
                 is_worthless = prices[:, model.balances.index(flow.terms[0].balance)] < -_ROUNDING
+                # A store's discharge is the flow before its charge.
                 is_burning |= is_worthless & (np.minimum(flows_kw[:, index], flows_kw[:, index - 1]) > rounding_kw)
         at_limit = {f"hours_at_{name}_limit": float(count) for name, count in hours.items()}
         return at_limit | {"hours_charging_and_discharging": float(weights @ is_burning.sum(axis=1))}
@@ -113,4 +114,5 @@ def cohort_throughput(operation: Operation) -> list[tuple[float, float]]:
             owners = model.arrays.owner[[(other.name, other.role) == (flow.name, "output") for other in model.flows]]
             given[owners] *= 1 + kwh / max(given[owners].sum(), kwh * _ROUNDING)
     shares = model.units[:, None] * model.pooling / np.maximum(model.at_work(model.units), _ROUNDING)
+    # The last row is the grid connection.
     return list(zip((shares @ given).tolist(), (shares @ charged).tolist(), strict=True))[:-1]

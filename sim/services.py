@@ -1,10 +1,11 @@
 """The solving that runs of one project share, with a memory of what has been solved."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
 
+from events.event import Event
 from events.sensitivity import Appraisal
 from forecasts.days import Days, select_days
 from forecasts.forecast import Forecast
@@ -52,13 +53,17 @@ class Services:
     def _at_most(self, count: int | None) -> Days:
         return self.remembered(("days", count), lambda: select_days(self.project.site, count))
 
-    def first_fleet(self) -> Fleet:
-        site = self.project.site
+    def first_fleet(self, events: Iterable[Event]) -> Fleet:
+        """Existing plant has the prices and efficiencies of its year, with any shock from before the horizon."""
+        site, past = self.project.site, Forecast(self.project.site)
+        for event in events:
+            if event.year < site.years.start:
+                past = event.applied_to(past)
         units: dict[tuple[str, int], int] = {}
         for plant in self.project.existing:
             units[plant.technology, plant.installed] = units.get((plant.technology, plant.installed), 0) + plant.units
         return tuple(
-            Cohort.bought(site.technologies[name], installed, count, Forecast(site))
+            Cohort.bought(site.technologies[name], installed, count, past)
             for (name, installed), count in units.items()
             if count
         )
@@ -82,7 +87,7 @@ class Services:
             solving = replace(self.solving, method="benders") if self.solving.method == "extensive" else self.solving
             return appraise(Planner(days, None, self.dispatcher, solving), stage, effort)
 
-        return self.remembered(("appraisal", stage.planning.monitor_days, _identity(stage)), solve)
+        return self.remembered(("appraisal", _identity(stage)), solve)
 
 
 def known_of(forecast: Forecast, years: range) -> Hashable:
@@ -91,12 +96,6 @@ def known_of(forecast: Forecast, years: range) -> Hashable:
 
 def _identity(stage: Stage) -> Hashable:
     """All that a stage's answer depends on, within one project."""
-    planning = stage.planning
-    return (
-        stage.window,
-        stage.fleet,
-        known_of(stage.forecast, stage.window),
-        planning.rtr,
-        planning.gap,
-        planning.outage_order,
-    )
+    # These settle only when a stage is planned, so policies that differ in them share their plans.
+    planning = replace(stage.planning, interval=0, trigger_threshold=0, replanning_cost=0)
+    return stage.window, stage.fleet, known_of(stage.forecast, stage.window), planning

@@ -33,11 +33,11 @@ class Simulation:
         progress: Progress = lambda update: None,
     ) -> None:
         """`events` take the place of the project's own. With a `failure_seed`, outages are sampled."""
-        self.state = State(services, policy, progress)
+        known = sorted(services.project.events if events is None else events, key=lambda event: event.year)
+        self.state = State(services, policy, services.first_fleet(known), progress)
         self._years = self.state.years
         self._env = simpy.Environment()
         self._news = simpy.Store(self._env)
-        known = sorted(services.project.events if events is None else events, key=lambda event: event.year)
         known = [event for event in known if event.year < self._years.stop]
         self._env.process(self._announce(event for event in known if not event.is_technology_shock))
         self._env.process(self._announce(event for event in known if event.is_technology_shock))

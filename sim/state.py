@@ -45,12 +45,12 @@ class _Year:
 
 
 class State:
-    def __init__(self, services: Services, policy: Policy, progress: Progress) -> None:
+    def __init__(self, services: Services, policy: Policy, fleet: Fleet, progress: Progress) -> None:
         self.services, self.policy, self._progress = services, policy, progress
         self.project, self.years = services.project, services.project.site.years
         self.planning = policy.planning(self.project.planning)
         self.forecast = self.planned_forecast = self._first_forecast = Forecast(self.project.site)
-        self.fleet = services.first_fleet()
+        self.fleet = fleet
         self.stages: list[StageRecord] = []
         self.triggers: list[Row] = []
         self.log: list[tuple[int, str]] = []

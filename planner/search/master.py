@@ -16,6 +16,8 @@ from planner.search.relaxation import CompiledMaster, Relaxed
 
 # HiGHS's own precision, as a share of the cost.
 _PRECISION = 1e-8
+# HiGHS drops entries this small, and prints a warning each time.
+_IGNORED_BY_HIGHS = 1e-9
 
 
 class FleetMilp:
@@ -82,6 +84,7 @@ class PyomoMaster:
         seen = set()
         while True:
             for row in new_rows / milp.money:
+                row[abs(row) <= _IGNORED_BY_HIGHS] = 0.0
                 milp.model.cuts.add(milp.model.running_cost >= milp.times_units(row) + float(row[-1]))
             relaxed = milp.solve(tolerance, rows)
             if relaxed.bound >= cutoff or relaxed.point.tobytes() in seen:

@@ -14,6 +14,7 @@ from tests.cases import (
     PUMP_CAPITAL,
     PUMP_YEAR,
     event,
+    heater,
     heating,
 )
 
@@ -157,3 +158,23 @@ def test_net_zero_out_of_reach_says_the_lowest_level_and_sheds_nothing():
     assert (row["is_met"], row["out_of_reach_in"], row["lowest_tonnes"]) == (False, 2028, pytest.approx(35.04))
     assert np.isnan(row["extra_total_cost"])
     assert "the lowest level within reach in 2028 is 35.0 t" in study.summary["warnings"][-1]
+
+
+def test_the_watch_finds_a_move_that_fires_though_a_larger_one_does_not():
+    # At half the demand, one small boiler takes the place of a large one. At a fifth, the gain has shrunk again.
+    def boiler(ratio, unit_size, max_units):
+        wear = {"lifetime": 5, "forced_outage": 0.05, "degradation": 0.04}
+        return heater("gas", ratio, 100) | wear | {"unit_size": unit_size, "max_units": max_units}
+
+    keys = {
+        "horizon": {"start": 2026, "years": 3},
+        "planning": {"gap": 0},
+        "finance": {"resale_fraction": 1},
+        "demand": {"heat": {"profile": 100}},
+        "gas": {"price": 0.04},
+        "technologies": {"large": boiler(0.8, 100, 2), "small": boiler(0.95, 50, 1)},
+    }
+    fired = [hted.run(keys | event("demand.heat", factor))["triggers"]["fired"][0] for factor in (0.55, 0.5, 0.2)]
+    assert fired == [False, True, False]
+    watch = hted.plan(keys)["watch"].set_index("driver").loc["demand.heat"]
+    assert (watch["quiet_down_to"], watch["fires_down_at"]) == (-0.45, -0.5)

@@ -1,5 +1,7 @@
 import inspect
 import pickle
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -164,3 +166,13 @@ def test_the_example_fires_on_its_large_shocks_and_not_on_its_small_ones():
         2043: "fired",
     }
     assert results["stages"].query("trigger == 'event'")["start_year"].tolist() == [2035, 2043]
+
+
+def test_highs_prints_nothing_either():
+    script = """import hted
+case = hted.load_case("example", {"horizon.years": 1, "planning.outage_order": 0})
+hted.plan(case, days=3, master="pyomo")
+hted.plan(case, days=3, method="extensive")
+"""
+    process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (process.returncode, process.stdout, process.stderr) == (0, "", "")

@@ -57,3 +57,10 @@ def test_every_command_gives_a_result(edge, tmp_path):
 def test_an_efficiency_of_zero_is_refused():
     with pytest.raises(hted.InputError, match=r"events\.0\.factor: .*above 0"):
         heating(event("boiler.efficiency", 0))
+
+
+def test_a_shock_from_before_the_horizon_touches_the_plant_bought_while_it_acted():
+    existing = [{"technology": "boiler", "units": 1, "installed": year} for year in (2019, 2022)]
+    events = [{"year": 2020, "driver": "boiler.capex", "factor": 2, "until": 2023}]
+    ledger = hted.run(heating({"existing": existing, "events": events}))["ledger"]
+    assert ledger["opening_book_value"][0] == pytest.approx(0.3 * 10_000 + 0.6 * 20_000)

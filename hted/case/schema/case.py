@@ -70,7 +70,7 @@ class PlanningKeys(Section):
         "The k of N-k: how many units may be down at once.", Planning.outage_order
     )
     rtr: Amount = key(
-        "Replacement threshold ratio: a surcharge on early retirement that steers the plan and is never paid. "
+        "Replacement threshold rate: a surcharge on early retirement that steers the plan and is never paid. "
         "From the paper.",
         Planning.rtr,
         unit="share of a new unit's cost",

@@ -58,7 +58,7 @@ class CommonKeys(Section):
         left_out="enumerate",
     )
     repair_days: RepairDays | None = key("Mean time to repair, where failures are sampled.", unit="days", left_out="2")
-    rtr: Amount | None = key("Its own replacement threshold ratio.", left_out="`planning.rtr`")
+    rtr: Amount | None = key("Its own replacement threshold rate.", left_out="`planning.rtr`")
 
 
 class OutputKeys(Section):

@@ -121,7 +121,7 @@ def _watch_card(summary: Mapping[str, Any], watch: Sequence[Row], terms: Terms) 
     ]
     if not limits:
         widest = f"{move(max(r['quiet_down_to'] for r in watch))} to {move(min(r['quiet_up_to'] for r in watch))}"
-        return Card("What to watch", "No limit found", f"No single move from {widest} makes re-planning pay.")
+        return Card("What to watch", "No limit found", f"No single move tried, from {widest}, makes re-planning pay.")
     (name, nearest, quiet), *others = sorted(limits, key=lambda limit: abs(limit[1]))
     detail = f"Re-planning pays if it is {percent(abs(nearest))} {'above' if nearest > 0 else 'below'} the forecast"
     detail += f"; up to {percent(abs(quiet))}, the plan holds." if quiet else "."
@@ -190,5 +190,5 @@ def band_table(title: str, band: Sequence[Row], terms: Terms) -> Table:
         )
         for row in band
     ]
-    caption = "Where re-planning never pays, the figure is the largest move that was tried."
+    caption = "Where no move that was tried pays, the figure is the largest one. Not every move in between was tried."
     return Table(title, ("Driver", "If it falls", "If it rises"), rows, caption, text_columns=(0, 1, 2))
