@@ -1,0 +1,94 @@
+"""The manual's examples run, and what it names exists."""
+
+import pkgutil
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from ruamel.yaml import YAML
+from typer.main import get_command
+
+import hted
+from hted.cli.options import app
+from tests.commands import succeed
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SOLVING = {"plan", "run", "compare", "montecarlo", "sensitivity", "rtr", "carbon", "zero-carbon"}
+# The last of an option counts, so these shrink an example without hiding a mistake in it.
+SMALL = ["--days", "2", "--set", "horizon.years=5", "--set", "planning.outage_order=0", "--jobs", "1"]
+
+
+def text_of(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name):
+    return re.findall(r"```(\w+)\n(.*?)```", text_of(name), re.DOTALL)
+
+
+def run_command(arguments):
+    if arguments[0] in SOLVING:
+        arguments = arguments + SMALL + ["--runs", "2"] * ("--runs" in arguments)
+    succeed(*arguments)
+    if arguments[0] in SOLVING:
+        assert hted.load_results(arguments[arguments.index("--out") + 1]).summary["kind"] == arguments[0]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/your-site.md", "docs/commands.md", "docs/findings.md"])
+def test_the_commands_run_in_order(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yaml, case_file, commands = YAML(typ="safe"), Path("site/case.yaml"), 0
+    for language, text in blocks(page):
+        if language == "yaml":
+            yaml.dump(yaml.load(case_file) | yaml.load(text), case_file)
+        for line in text.replace("\\\n", " ").splitlines():
+            if language == "sh" and line.startswith("hted "):
+                run_command(shlex.split(line, comments=True)[1:])
+                commands += 1
+    assert commands
+
+
+def test_the_python_examples_run_in_order(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for _, text in blocks("docs/python.md"):
+        exec(text, names)
+    assert len(names["yearly"]["stages"]) == 8
+
+
+def test_every_public_name_and_command_is_described():
+    assert [name for name in hted.__all__ if not re.search(rf"`{name}\b", text_of("docs/python.md"))] == []
+    page = text_of("docs/commands.md")
+    for name, command in get_command(app).commands.items():
+        assert f"`hted {name}" in page
+        options = [option for parameter in command.params for option in parameter.opts if option.startswith("--")]
+        assert [option for option in options if option not in page] == []
+
+
+def test_each_equation_names_code_and_tests_that_exist():
+    table = text_of("docs/model.md").split("## Each equation")[1].split("\n## ")[0]
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
+    for name in re.findall(r"`([\w.]+)`", table):
+        assert f"def {name}(" in tests if name.startswith("test_") else callable(pkgutil.resolve_name(name)), name
+
+    covered = set()
+    for cell in re.findall(r"^\| ([A\d][A\d, -]*) \|", table, re.MULTILINE):
+        for prefix, first, last in re.findall(r"(A?)(\d+)(?:-A?(\d+))?", cell):
+            covered |= {f"{prefix}{number}" for number in range(int(first), int(last or first) + 1)}
+    assert covered == {*map(str, range(1, 43)), *(f"A{number}" for number in range(1, 30))}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_and_paths_lead_somewhere(page):
+    text = page.read_text(encoding="utf-8")
+    for target in re.findall(r"\]\((?!https?:)([^)]+)\)", text):
+        file, _, anchor = target.partition("#")
+        path = page.parent / file if file else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in headings}, target
+    for path in re.findall(r"`((?:hted|experiments|sim|planner|events|forecasts|tests)/[\w./]*)`", text):
+        assert (ROOT / path).exists(), path
