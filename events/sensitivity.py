@@ -1,9 +1,10 @@
 """Sensitivity curves: what re-planning would save and cost as the forecast moves in one direction."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from math import isclose
+from math import inf, isclose
+from typing import Protocol
 
 from forecasts.forecast import Forecast
 
@@ -42,6 +43,16 @@ class Appraisal:
         return self.capital_carrying_on + self.running_carrying_on
 
 
+class Appraising(Protocol):
+    def appraise(self, forecast: Forecast) -> Appraisal: ...
+
+    def gains(self, forecast: Forecast, amount: float) -> bool | None:
+        """Whether the appraisal's saving less its outlay reaches `amount`, where a bound can tell."""
+
+    def least_cost_left(self) -> float | None:
+        """A floor under the planned cost of which the threshold is a share. None if the planned gain may be below 0."""
+
+
 # By (driver, year): a change of the forecast's factor.
 Revision = Mapping[tuple[str, int], float]
 
@@ -62,13 +73,30 @@ class SensitivityCurve:
     def __init__(self, curves: "SensitivityCurves", direction: Revision) -> None:
         self._curves, self._direction = curves, direction
         self.points: dict[float, Appraisal] = {}
+        # By position: a net gain that is known to be reached, and one that is known not to be.
+        self._gain_ranges: dict[float, tuple[float, float]] = {}
 
     def at(self, position: float) -> Appraisal:
         if not position:
             return self._curves.as_planned
         if (key := round(position, _DECIMALS)) not in self.points:
-            self.points[key] = self._curves.appraise(self.forecast_at(position))
+            self.points[key] = self._curves.appraiser.appraise(self.forecast_at(position))
         return self.points[key]
+
+    def gains(self, position: float, amount: float) -> bool | None:
+        """Whether re-planning gains that much at a position. None where bounds cannot tell, or are not needed."""
+        if not position or (key := round(position, _DECIMALS)) in self.points:
+            return None
+        reached, missed = self._gain_ranges.get(key, (-inf, inf))
+        if not reached < amount < missed:
+            return amount <= reached
+        if (answer := self._curves.appraiser.gains(self.forecast_at(position), amount)) is not None:
+            self._gain_ranges[key] = (amount, missed) if answer else (reached, amount)
+        return answer
+
+    @property
+    def least_cost_left(self) -> float | None:
+        return self._curves.least_cost_left
 
     def forecast_at(self, position: float) -> Forecast:
         planned = self._curves.planned
@@ -79,14 +107,18 @@ class SensitivityCurve:
 class SensitivityCurves:
     """All curves of one fleet in one year. The monitor, the limits to watch and the studies read the same ones."""
 
-    def __init__(self, planned: Forecast, appraise: Callable[[Forecast], Appraisal]) -> None:
-        self.planned, self.appraise = planned, appraise
+    def __init__(self, planned: Forecast, appraiser: Appraising) -> None:
+        self.planned, self.appraiser = planned, appraiser
         self._by_direction: dict[Hashable, SensitivityCurve] = {}
 
     @cached_property
     def as_planned(self) -> Appraisal:
         """The point that all the curves share."""
-        return self.appraise(self.planned)
+        return self.appraiser.appraise(self.planned)
+
+    @cached_property
+    def least_cost_left(self) -> float | None:
+        return self.appraiser.least_cost_left()
 
     def through(self, moved: Revision) -> tuple[SensitivityCurve, float]:
         """The curve on which a revision lies, and its position there: the first driver's change, as a share.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import inf, isinf
 
-from events.sensitivity import Appraisal
+from events.sensitivity import Appraisal, SensitivityCurve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,16 +50,50 @@ def weigh(
 
     At an end of life nothing is, since the review would come too late.
     """
-    looks_ahead = planned.running_cost_of_years_left is not None
-    # Restarting the clock can be a loss in itself, which is as real with the revision as without.
-    takes_off = not is_end_of_life and not (looks_ahead and planned.saving < planned.outlay)
+    takes_off = _takes_off(planned, is_end_of_life)
     benefit = revised.saving - takes_off * planned.saving
     if revised.misses_cap and not (takes_off and planned.misses_cap):
         benefit = inf
     cost = revised.outlay - takes_off * planned.outlay + replanning_cost
+    threshold = _threshold(planned, trigger_threshold)
+    fired = threshold < inf and benefit - cost >= threshold
+    return Verdict(marginal_benefit=benefit, marginal_cost=cost, threshold=threshold, fired=fired)
+
+
+def fires(
+    curve: SensitivityCurve,
+    position: float,
+    replanning_cost: float,
+    trigger_threshold: float,
+    is_end_of_life: bool = False,
+    is_one_of_many: bool = False,
+) -> bool:
+    """Whether Eq. 9 triggers a re-plan, settled by bounds where they suffice.
+
+    Most revisions gain less than the threshold alone, and then the planned forecast need not be appraised. Where
+    the position `is_one_of_many` that share that appraisal, it is made at once.
+    """
+    if isinf(trigger_threshold):
+        return False
+    least_cost = curve.least_cost_left if position and not is_one_of_many else None
+    if least_cost is not None and curve.gains(position, trigger_threshold * least_cost + replanning_cost) is False:
+        return False
+    planned = curve.at(0)
+    planned_gain = _takes_off(planned, is_end_of_life) * (planned.saving - planned.outlay)
+    answer = curve.gains(position, _threshold(planned, trigger_threshold) + replanning_cost + planned_gain)
+    if answer is None:
+        return weigh(planned, curve.at(position), replanning_cost, trigger_threshold, is_end_of_life).fired
+    return answer
+
+
+def _takes_off(planned: Appraisal, is_end_of_life: bool) -> bool:
+    looks_ahead = planned.running_cost_of_years_left is not None
+    # Restarting the clock can be a loss in itself, which is as real with the revision as without.
+    return not is_end_of_life and not (looks_ahead and planned.saving < planned.outlay)
+
+
+def _threshold(planned: Appraisal, trigger_threshold: float) -> float:
     base = (
         planned.cost_carrying_on if planned.running_cost_of_years_left is None else planned.running_cost_of_years_left
     )
-    threshold = inf if isinf(trigger_threshold) else trigger_threshold * abs(base)
-    fired = threshold < inf and benefit - cost >= threshold
-    return Verdict(marginal_benefit=benefit, marginal_cost=cost, threshold=threshold, fired=fired)
+    return inf if isinf(trigger_threshold) else trigger_threshold * abs(base)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from math import nan
 
-from events.sensitivity import Appraisal
+from events.sensitivity import Appraisal, SensitivityCurve
 from events.trigger import Verdict
 from forecasts.drivers import parse_driver
 from forecasts.errors import InputError, Option, Problem
@@ -15,7 +15,7 @@ from sim.state import State
 
 # The moves that `watched_bands` tells apart.
 _WATCHED_RISES = tuple(percent / 100 for percent in range(5, 81, 5))
-# Each move that is tried takes a re-optimisation, so only every fourth is, until one triggers a re-plan.
+# Each move that is tried takes a search, so only every fourth is, until one triggers a re-plan.
 _STRIDE = 4
 
 # Told each move before it is tried.
@@ -57,8 +57,6 @@ class Probe:
 
     def __init__(self, state: State, year: int, tell: Tell = lambda change_by_driver: None) -> None:
         self._state, self.year, self._tell = state, year, tell
-        # Each move of one driver that `band` has tried.
-        self.tried: dict[tuple[str, float], Verdict] = {}
         # Under SSP, the years that a monitor would look at.
         self.window = monitor.years_left(state, year)[
             : max(1, state.planning.interval - 1) if _is_one_stage(state) else None
@@ -71,13 +69,18 @@ class Probe:
             raise InputError(Problem(Option.YEAR, message))
 
     def at(self, change_by_driver: Mapping[str, float]) -> tuple[Appraisal, Verdict]:
-        self._tell(change_by_driver)
-        years = monitor.years_that_count(self._state, self.window)
-        curve, position = monitor.sensitivity_curves(self._state, self.window).scaling(change_by_driver, years)
+        curve, position = self._place(change_by_driver)
         return curve.at(position), monitor.verdict_at(self._state, self.year, curve, position)
 
     def fires(self, change_by_driver: Mapping[str, float]) -> bool:
-        return any(change_by_driver.values()) and self.at(change_by_driver)[1].fired
+        if not any(change_by_driver.values()):
+            return False
+        return monitor.fires_at(self._state, self.year, *self._place(change_by_driver), is_one_of_many=True)
+
+    def _place(self, change_by_driver: Mapping[str, float]) -> tuple[SensitivityCurve, float]:
+        self._tell(change_by_driver)
+        years = monitor.years_that_count(self._state, self.window)
+        return monitor.sensitivity_curves(self._state, self.window).scaling(change_by_driver, years)
 
     def band(self, driver: str, falls: Sequence[float], rises: Sequence[float]) -> Band:
         return Band(driver, self.year, *self._limit(driver, falls), *self._limit(driver, rises))
@@ -90,9 +93,7 @@ class Probe:
         """With whole units a move can trigger a re-plan where a larger one does not: so stride out, then bisect."""
 
         def fires(change: float) -> bool:
-            if change and (driver, change) not in self.tried:
-                self.tried[driver, change] = self.at({driver: change})[1]
-            return bool(change) and self.tried[driver, change].fired
+            return self.fires({driver: change})
 
         for start in range(0, len(changes), _STRIDE):
             last = min(start + _STRIDE, len(changes)) - 1
@@ -137,11 +138,7 @@ def watched_drivers(state: State) -> list[str]:
     ]
 
 
-def watched_bands(
-    state: State, tell: Tell = lambda change_by_driver: None
-) -> Iterator[tuple[Band, dict[float, Verdict]]]:
-    """For each of the `watched_drivers`: the band inside which the first plan stands, and the moves that were tried."""
+def watched_bands(state: State, tell: Tell = lambda change_by_driver: None) -> Iterator[Band]:
+    """For each of the `watched_drivers`: the band inside which the first plan stands."""
     for driver in watched_drivers(state):
-        probe = Probe(state, state.years.start + 1, tell)
-        band = probe.band(driver, [-rise for rise in _WATCHED_RISES], _WATCHED_RISES)
-        yield band, {change: probe.tried[driver, change] for _, change in sorted(probe.tried)}
+        yield Probe(state, state.years.start + 1, tell).band(driver, [-rise for rise in _WATCHED_RISES], _WATCHED_RISES)

@@ -15,7 +15,6 @@ from planner.ahead.bounded import BoundedPathways
 from planner.ahead.later_costs import Worth, later_costs
 from planner.ahead.pathways import Pathways, choice_like
 from planner.ahead.routes import thinned
-from planner.ahead.running import RunningCosts
 from planner.ahead.search import is_small
 from planner.checked_plan import StageSolver
 from planner.errors import InfeasibleCap
@@ -174,10 +173,7 @@ class Alternatives:
 
     @cached_property
     def _worth(self) -> Worth:
-        pathways = self._pathways(self._stage)
-        running = RunningCosts(pathways, self._days, self._operator, is_for_monitor=True)
-        pathway = pathways.following(self._plan.roadmap)
-        return Worth(running, pathway, running.of_pathway(pathway, intact_only=True))
+        return Worth.along(self._plan.roadmap, self._pathways(self._stage), self._days, self._operator)
 
 
 def _is_below(cost: float, other: float) -> bool:

@@ -1,7 +1,8 @@
 """Values re-planning against carrying on, for the sensitivity curves."""
 
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,56 +11,102 @@ from forecasts.forecast import Forecast
 from planner.ahead.later_costs import LaterCosts, Worth, later_costs
 from planner.ahead.pathways import Pathways
 from planner.ahead.routes import best_route, thinned
-from planner.ahead.running import RunningCosts
 from planner.ahead.search import is_small
 from planner.checked_plan import StageSolver
-from planner.errors import InfeasibleCap, SolverError
+from planner.day.start_store import Seeds
+from planner.errors import SolverError
 from planner.fleet.stage import Stage
-from planner.planner import Planner
-from planner.search.valuation import Valuation
 from planner.statistics import SolverStatistics
+from planner.years_left import YearsLeft
 
 _MOST_DAYS_FOR_PATHWAYS = 4
+
+
+@dataclass
+class MonitorMemory:
+    """What the tests of one run share."""
+
+    # Gives what was worked out for an equal stage, or else works it out.
+    worth: Callable[[Stage, Callable[[], Worth]], Worth]
+    # Only for bounds, whose answers do not depend on where the days started.
+    seeds: Seeds = field(default_factory=dict)
 
 
 class Appraiser:
     """For the stage that re-planning would open, over the years left in the present one."""
 
-    def __init__(self, solver: StageSolver, stage: Stage, statistics: SolverStatistics) -> None:
-        self._solver, self._stage, self._statistics = solver, stage, statistics
+    def __init__(self, solver: StageSolver, stage: Stage, statistics: SolverStatistics, memory: MonitorMemory) -> None:
+        self._solver, self._stage, self._statistics, self._memory = solver, stage, statistics, memory
+        self._asked_again: tuple[object, YearsLeft | None] = None, None
 
-    def __call__(self, forecast: Forecast) -> Appraisal:
-        solver, stage, statistics = self._solver, replace(self._stage, forecast=forecast), self._statistics
+    def appraise(self, forecast: Forecast) -> Appraisal:
+        stage = replace(self._stage, forecast=forecast)
+        with self._working():
+            if _is_worth_pathways(self._solver, stage):
+                return _by_pathways(self._solver, stage, self._statistics)
+            return self._years_left(stage).appraisal()
+
+    def gains(self, forecast: Forecast, amount: float) -> bool | None:
+        stage = replace(self._stage, forecast=forecast)
+        if _is_worth_pathways(self._solver, stage):
+            return None
+        with self._working():
+            factors, years_left = self._asked_again
+            if years_left is None or factors != forecast.factors:
+                years_left = self._years_left(stage, self._memory.seeds)
+            answer = years_left.gains(amount)
+        self._memory.seeds = years_left.seeds
+        # A gain that is reached leads to the same question with a higher amount.
+        self._asked_again = forecast.factors, years_left if answer and not self._asked_again[1] else None
+        return answer
+
+    def least_cost_left(self) -> float | None:
+        stage, solver = self._stage, self._solver
+        if _is_worth_pathways(solver, stage):
+            return None
+        with self._working():
+            return YearsLeft.least_cost(solver, stage, self._statistics)
+
+    @contextmanager
+    def _working(self) -> Iterator[None]:
         try:
-            with statistics.timing("total"):
-                if _is_worth_pathways(solver, stage):
-                    return _by_pathways(solver, stage, statistics)
-                return _by_years_left(solver, stage, statistics, *self._later_costs(stage))
+            with self._statistics.timing("total"):
+                yield
         except SolverError as error:
-            raise SolverError(f"sensitivity curve of {stage.window.start}, {error}") from error
+            raise SolverError(f"sensitivity curve of {self._stage.window.start}, {error}") from error
 
-    def _later_costs(self, stage: Stage) -> tuple[LaterCosts, slice]:
-        if not has_later_steps(stage):
-            return LaterCosts(*np.zeros((2, len(stage.owned)))), slice(len(stage.owned))
-        as_planned = stage.forecast is self._stage.forecast
-        pathways, worth, is_quick = self._planned_roadmap if as_planned else self._along_roadmap(stage)
-        # Reserves take most of the time, and a revision changes them less than it changes the slopes.
-        reserves = None if is_quick else self._planned_roadmap[1]
-        return later_costs(pathways, worth, reserves=reserves), pathways.first
+    def _years_left(self, stage: Stage, seeds: Seeds | None = None) -> YearsLeft:
+        later = LaterCosts(*np.zeros((2, len(stage.owned))))
+        if has_later_steps(stage):
+            worth = self._along_roadmap(stage)
+            pathways = worth.running.pathways
+            # Reserves take most of the time, and neither a revision nor the year of the test changes them much.
+            last_year = _as_planned_in_last_year(self._stage)
+            reserves = (
+                None
+                if worth.running.has_every_year
+                else self._memory.worth(last_year, lambda: self._along_roadmap(last_year))
+            )
+            later = LaterCosts(*(costs[pathways.first] for costs in later_costs(pathways, worth, reserves=reserves)))
+        return YearsLeft(self._solver, stage, self._statistics, later, seeds)
 
-    @cached_property
-    def _planned_roadmap(self) -> tuple[Pathways, Worth, bool]:
-        return self._along_roadmap(self._stage)
-
-    def _along_roadmap(self, stage: Stage) -> tuple[Pathways, Worth, bool]:
+    def _along_roadmap(self, stage: Stage) -> Worth:
         solver, outlook = self._solver, stage.outlook
         assert outlook
         assert outlook.roadmap
-        pathways = Pathways(stage, thinned([start for start, _ in outlook.stages(stage.window, set())], stage))
+        reviews = thinned([start for start, _ in outlook.stages(stage.window[-1:], set())], stage)[1:]
+        pathways = Pathways(stage, [stage.window.start, *reviews])
         operator = solver.operator(stage, self._statistics, for_roadmap=True)
-        running = RunningCosts(pathways, solver.coarse_days(stage), operator, is_for_monitor=True)
-        pathway = pathways.following(outlook.roadmap, stage.carrying_on())
-        return pathways, Worth(running, pathway, running.of_pathway(pathway, intact_only=True)), running.has_every_year
+        return Worth.along(outlook.roadmap, pathways, solver.coarse_days(stage), operator, stage.carrying_on())
+
+
+def _as_planned_in_last_year(stage: Stage) -> Stage:
+    """The last year before the scheduled review, with the fleet that the roadmap has then."""
+    assert stage.outlook
+    assert stage.outlook.roadmap
+    year = stage.window[-1]
+    fleet = (cohort.serving_in(year, stage.forecast) for cohort in stage.outlook.roadmap.step_in(year).fleet)
+    return replace(stage, window=stage.window[-1:], fleet=tuple(cohort for cohort in fleet if not cohort.is_gone))
 
 
 def has_later_steps(stage: Stage) -> bool:
@@ -72,33 +119,6 @@ def _is_worth_pathways(solver: StageSolver, stage: Stage) -> bool:
     """A large case's pathways are not proven, so the difference of two would be mostly noise."""
     is_quick = len(solver.coarse_days(stage)) <= _MOST_DAYS_FOR_PATHWAYS or len(stage.serving) < len(stage.fleet)
     return stage.outlook is not None and is_small(stage) and is_quick
-
-
-def _by_years_left(
-    solver: StageSolver, stage: Stage, statistics: SolverStatistics, later: LaterCosts, part: slice
-) -> Appraisal:
-    # The undivided MILP has nothing to add here but time.
-    solving = replace(solver.solving, method="benders") if solver.solving.method == "extensive" else solver.solving
-    days = solver.coarse_days(stage)
-    planner = Planner(days, None, solver.dispatcher, solving)
-    valuation, carrying_on = Valuation(stage, days, solver.operator(stage, statistics)), stage.carrying_on()
-    valuation.choices = later.added_to(valuation.choices, part)
-    try:
-        replanned = planner.search(valuation, [stage.within_limits(carrying_on)]).best
-        misses_cap = not valuation.meets_caps(carrying_on)
-    except InfeasibleCap:  # No new plan would help.
-        replanned, misses_cap = carrying_on, False
-    # A renewal pays no install cost.
-    capital_carrying_on = stage.investment(carrying_on, with_install=False) + float(later.per_unit[part] @ carrying_on)
-    running_carrying_on = valuation.running_cost_with_fixed_om(carrying_on)
-    return Appraisal(
-        capital_carrying_on=capital_carrying_on,
-        running_carrying_on=running_carrying_on,
-        capital_replanned=stage.investment(replanned) + stage.surcharge(replanned) + later.of(replanned, part),
-        running_replanned=valuation.running_cost_with_fixed_om(replanned),
-        misses_cap=misses_cap,
-        running_cost_of_years_left=running_carrying_on if stage.outlook else None,
-    )
 
 
 def _by_pathways(solver: StageSolver, stage: Stage, statistics: SolverStatistics) -> Appraisal:

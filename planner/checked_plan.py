@@ -8,9 +8,10 @@ from forecasts.days import AddedDays, Days, DaySelector
 from forecasts.hours import DAYS_PER_YEAR
 from planner.ahead.firm_step import has_later_decisions, plan_firm_step
 from planner.ahead.routes import best_route
-from planner.ahead.search import is_small
+from planner.ahead.search import is_rough, is_small
 from planner.checking import Checker
 from planner.day.dispatcher import Dispatcher
+from planner.day.start_store import Seeds
 from planner.errors import SolverError
 from planner.fleet.stage import Stage
 from planner.plan import DAYS_TOLERANCE, Check, Plan
@@ -48,12 +49,15 @@ class StageSolver:
     def _coarse_count(self, stage: Stage) -> int:
         return min(stage.planning.monitor_days, self.solving.days or DAYS_PER_YEAR)
 
-    def operator(self, stage: Stage, statistics: SolverStatistics, for_roadmap: bool = False) -> Operator:
+    def operator(
+        self, stage: Stage, statistics: SolverStatistics, for_roadmap: bool = False, seeds: Seeds | None = None
+    ) -> Operator:
         order = stage.outage_order
         # Schedules are slow, and a large case's roadmap only guides a firm step that is searched at its own order.
         if for_roadmap and stage.planning.stated_order is None and not is_small(stage):
             order = 1 if self._has_schedule(stage) else order
-        return Operator(self.dispatcher, statistics, order, for_cuts=True, tolerance=0.3 * stage.planning.gap)
+        tolerance = (1.0 if for_roadmap and is_rough(stage) else 0.3) * stage.planning.gap
+        return Operator(self.dispatcher, statistics, order, for_cuts=True, tolerance=tolerance, seeds=seeds)
 
     def _has_schedule(self, stage: Stage) -> bool:
         return stage.day_model(stage.options, stage.window.start, self.coarse_days(stage)).links is not None
@@ -65,6 +69,7 @@ class StageSolver:
                 while True:
                     stage, plan = self._unchecked_plan(stage, statistics, report)
                     checker = Checker(stage, plan.roadmap.steps[0], self.dispatcher)
+                    checker.know(self.days(stage.resolution), stage.outage_order, plan.running)
                     if (resolution := self._refined(stage, plan, checker)) == stage.resolution:
                         return plan if self.solving.settled else self._checked(stage, plan, checker)
                     outlook = stage.outlook and replace(stage.outlook, roadmap=plan.roadmap)

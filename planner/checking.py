@@ -10,6 +10,7 @@ from planner.day.dispatcher import Dispatcher
 from planner.day.model import DayModel
 from planner.fleet.roadmap import Step
 from planner.fleet.stage import Stage
+from planner.plan import Running
 from planner.statistics import SolverStatistics
 from planner.year.carbon_cap import meet_cap
 from planner.year.operator import Operator, has_negative_weights
@@ -28,7 +29,7 @@ class Checker:
         self._costs_by_day: dict[DayModel, Floats] = {}
         self._operators: dict[int | None, Operator] = {}
         self._scheduler = Scheduler(dispatcher, SolverStatistics())
-        self._discounts = np.array([stage.discount(year) for year in step.window])
+        self._running: dict[tuple[Days, int | None], Running] = {}
 
     def _models_on(self, days: Days) -> list[DayModel]:
         if days not in self._models:
@@ -39,24 +40,38 @@ class Checker:
         return self._operator(order).outcomes([model], model.units, shadow)[0]
 
     def _operator(self, order: int | None) -> Operator:
-        planning, scheduler = self._stage.planning, self._scheduler
-        # Under `auto` the ledger repeats each year's figure. Under a stated order, only their sum is held against it.
-        is_for_warning = order is None and planning.stated_order is not None
-        tolerance = planning.gap if is_for_warning else 0.1 * planning.gap
-        years = len(self._step.window) if is_for_warning else 1
-        new = Operator(
-            self._dispatcher, scheduler.statistics, order, tolerance=tolerance, scheduler=scheduler, summed_years=years
-        )
-        return self._operators.setdefault(order, new)
+        if order not in self._operators:
+            planning, scheduler = self._stage.planning, self._scheduler
+            # Under `auto` the ledger repeats each year. Under a stated order only their sum is held against it.
+            is_for_warning = order is None and planning.stated_order is not None
+            self._operators[order] = Operator(
+                self._dispatcher,
+                scheduler.statistics,
+                order,
+                tolerance=planning.gap if is_for_warning else 0.1 * planning.gap,
+                scheduler=scheduler,
+                summed_years=len(self._step.window) if is_for_warning else 1,
+            )
+        return self._operators[order]
 
     def _outcomes(self, days: Days, order: int | None) -> list[Outcome]:
-        return [self._solve(model, order, Shadow()) for model in self._models_on(days)]
+        return self._operator(order).outcomes_of([(model, model.units) for model in self._models_on(days)])
+
+    def know(self, days: Days, order: int | None, running: Running | None) -> None:
+        """Take what the search found. Its samples are too small for lost load, so those are drawn again."""
+        if running and order is not None:
+            self._running[days, order] = running
+
+    def _run(self, days: Days, order: int | None) -> Running:
+        if (days, order) not in self._running:
+            self._running[days, order] = Running.of(self._stage, self._outcomes(days, order))
+        return self._running[days, order]
 
     def running_cost(self, days: Days, order: int | None) -> float:
-        return float(self._discounts @ [outcome.expected.cost for outcome in self._outcomes(days, order)])
+        return self._run(days, order).discounted_cost
 
     def lost_kwh(self, days: Days, order: int | None) -> float:
-        return sum(outcome.expected.lost_load_kwh for outcome in self._outcomes(days, order))
+        return self._run(days, order).lost_kwh
 
     def demand_kwh(self, days: Days) -> float:
         return sum(model.demand_kwh for model in self._models_on(days))

@@ -1,6 +1,6 @@
 """A stage's answer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -8,10 +8,12 @@ from typing import NamedTuple
 from forecasts.hours import Integers
 from planner.fleet.cohort import Fleet
 from planner.fleet.roadmap import Roadmap
+from planner.fleet.stage import Stage
 from planner.search.valuation import Valuation
 from planner.settings import NO_REFINEMENT, Resolution
 from planner.statistics import SolverStatistics
 from planner.year.operator import COST_TOLERANCE, LOST_LOAD_TOLERANCE, NEGLIGIBLE_DEMAND_SHARE
+from planner.year.outcome import Outcome
 
 # By how much all days may cost more than representative ones.
 DAYS_TOLERANCE = 0.01
@@ -45,6 +47,19 @@ class Check(NamedTuple):
         )
 
 
+class Running(NamedTuple):
+    """A fleet's firm years without their CO2 caps."""
+
+    discounted_cost: float
+    lost_kwh: float
+
+    @classmethod
+    def of(cls, stage: Stage, outcomes: Sequence[Outcome]) -> "Running":
+        years = [outcome.expected for outcome in outcomes]
+        cost = sum(stage.discount(year.model.year) * year.cost for year in years)
+        return cls(cost, sum(year.lost_load_kwh for year in years))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan:
     """Money is discounted to the start of the horizon."""
@@ -67,6 +82,8 @@ class Plan:
     # The keys of the shared limits, and of the budget, that make it dearer.
     binding_limits: tuple[str, ...] = ()
     resolution: Resolution = NO_REFINEMENT
+    # On the days and at the outage order of the search.
+    running: Running | None = None
     check: Check | None = None
     statistics: SolverStatistics = field(default_factory=SolverStatistics, compare=False)
 
@@ -107,6 +124,7 @@ def plan_of(valuation: Valuation, units: Integers, gap: float, binding_limits: t
         outage_order=stage.outage_order,
         binding_limits=binding_limits,
         resolution=stage.resolution,
+        running=Running.of(stage, valuation.operator.outcomes(valuation.models, units)),
         statistics=valuation.operator.statistics,
     )
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from math import inf
 
-import numpy as np
-
 from forecasts.days import Days
 from forecasts.hours import Integers
 from planner.day.dispatcher import Dispatcher
@@ -54,9 +52,7 @@ class Planner:
 
     def search(self, valuation: Valuation, starts: Sequence[Integers], report: Report = lambda bounds: None) -> Search:
         """Find the best fleet: first without the CO2 caps, and then, if there are any, with them."""
-        stage = valuation.stage
-        is_capped = any(year in stage.forecast.site.co2_cap_tonnes for year in stage.window)
-        if is_capped and not valuation.cap_kg:
+        if valuation.stage.is_capped and not valuation.cap_kg:
             uncapped = self.search_from(valuation, starts, report, prove=False).best
             impose_caps(valuation, uncapped)
             starts = [fleet_within_caps(valuation, uncapped), uncapped, *starts]
@@ -77,30 +73,36 @@ class Planner:
     ) -> Search:
         # The undivided MILP needs the states' weights in the master.
         by_cuts = self._solving.method != "extensive" or not prove or valuation.operator.outage_order is None
-        master, gap, statistics = (
-            self._master(valuation, by_cuts),
-            valuation.stage.planning.gap,
-            valuation.operator.statistics,
-        )
+        search = self.opened(valuation, starts, report, by_cuts)
+        if by_cuts:
+            search.descend()
+        if prove:
+            search.prove(descending=by_cuts)
+            if valuation.has_expectation_cuts and valuation.has_outages and search.best_cost < inf:
+                search.try_fewer(valuation.failing_options, valuation.outage_premium)
+        return search
+
+    def opened(
+        self,
+        valuation: Valuation,
+        starts: Sequence[Integers],
+        report: Report = lambda bounds: None,
+        by_cuts: bool = True,
+    ) -> Search:
+        """A search that has valued its starts, and nothing else."""
         search = Search(
             valuation.choices,
             valuation.cuts,
-            master,
+            self._master(valuation, by_cuts),
             valuation.running_cost,
-            gap,
-            statistics,
+            valuation.stage.planning.gap,
+            valuation.operator.statistics,
             report,
             valuation.evaluate_n0,
             valuation.glance if valuation.models[0].links else None,
         )
         for start in starts:
             search.visit(start)
-        if by_cuts:
-            search.descend()
-        if prove:
-            search.prove(descending=by_cuts)
-            if valuation.has_expectation_cuts and valuation.has_outages and search.best_cost < inf:
-                search.try_fewer(np.flatnonzero(valuation.models[-1].unavailability), valuation.outage_premium)
         return search
 
     def _master(self, valuation: Valuation, by_cuts: bool) -> Master:

@@ -4,7 +4,7 @@ from functools import cache
 
 from events.event import Event
 from events.sensitivity import Revision, SensitivityCurve, SensitivityCurves, revision
-from events.trigger import NO_REPLAN, Verdict, weigh
+from events.trigger import NO_REPLAN, Verdict, fires, weigh
 from sim.policies import Review
 from sim.records import TriggerRecord, units_by_technology
 from sim.state import Activity, State
@@ -42,6 +42,12 @@ def verdict_at(state: State, year: int, curve: SensitivityCurve, position: float
     return weigh(curve.at(0), curve.at(position), replanning_cost, state.planning.trigger_threshold, is_end_of_life)
 
 
+def fires_at(state: State, year: int, curve: SensitivityCurve, position: float, is_one_of_many: bool = False) -> bool:
+    """As the verdict's `fired`, and far quicker."""
+    threshold, is_end_of_life = state.planning.trigger_threshold, bool(expiring_units(state, year))
+    return fires(curve, position, state.replanning_cost(year), threshold, is_end_of_life, is_one_of_many)
+
+
 def review(state: State, year: int, events: tuple[Event, ...]) -> bool:
     """Ask the policy whether to plan again now, if anything has changed, and record Eq. 9 if it was evaluated."""
     left, direction, expiring = years_left(state, year), revision_since_plan(state, year), expiring_units(state, year)
@@ -64,6 +70,12 @@ def review(state: State, year: int, events: tuple[Event, ...]) -> bool:
         )
         return found
 
+    def is_triggered() -> bool:
+        # The runs of a study report no table of tests, so a yes or no will do.
+        if state.context.solving.settled is None or not (direction or expiring):
+            return verdict().fired
+        return fires_at(state, year, *sensitivity_curves(state, left).through(direction))
+
     return state.policy.replans(
         Review(
             year=year,
@@ -73,6 +85,7 @@ def review(state: State, year: int, events: tuple[Event, ...]) -> bool:
             planning=state.planning,
             verdict=verdict,
             expiring=expiring,
+            _fires=is_triggered,
         )
     )
 

@@ -13,6 +13,7 @@ from forecasts.system.technology import ELECTRICITY
 from planner.day.dispatcher import Batch, Dispatcher, LinkedDays
 from planner.day.flows import Flow, Role
 from planner.day.model import DayModel, build_day_model
+from planner.day.start_store import Seeds, StartStore
 from planner.day.ties import least_real_price_per_kwh, with_ties_broken
 from planner.fleet.cohort import Fleet
 from planner.settings import Planning
@@ -25,7 +26,7 @@ from sim.chronology import linked_year_as_it_fell
 
 # Of the year's cost: how closely the shadow price of a CO2 cap is sought.
 _CAP_TOLERANCE = 1e-9
-_SCHEDULE_SHARE_OF_GAP = 0.03
+_SCHEDULE_SHARE_OF_GAP, _SCHEDULE_SHARE_ON_FEW_DAYS = 0.03, 0.2
 _ROUNDING = 1e-7
 
 
@@ -43,15 +44,25 @@ class YearRun:
     model: DayModel
     capped: Capped
     dispatcher: Dispatcher
+    starts: StartStore
 
     @classmethod
     def solve(
-        cls, fleet: Fleet, forecast: Forecast, year: int, days: Days, planning: Planning, dispatcher: Dispatcher
+        cls,
+        fleet: Fleet,
+        forecast: Forecast,
+        year: int,
+        days: Days,
+        planning: Planning,
+        dispatcher: Dispatcher,
+        seeds: Seeds | None = None,
     ) -> "YearRun":
+        """`seeds` are the bases of the year before."""
         model = with_ties_broken(build_day_model(fleet, forecast, year, days, planning.storage_cycle))
         # Peaks alone settle in a few sweeps, and a bill should be right to the cent.
-        tolerance = _SCHEDULE_SHARE_OF_GAP * planning.gap if model.links and model.links.stores else 0.0
-        operator = Operator(dispatcher, SolverStatistics(), planning.stated_order, tolerance=tolerance)
+        share = _SCHEDULE_SHARE_OF_GAP if days.are_exact else _SCHEDULE_SHARE_ON_FEW_DAYS
+        tolerance = share * planning.gap if model.links and model.links.stores else 0.0
+        operator = Operator(dispatcher, SolverStatistics(), planning.stated_order, tolerance=tolerance, seeds=seeds)
 
         def under(shadow: Shadow) -> Outcome:
             return operator.outcomes([model], model.units, shadow)[0]
@@ -62,6 +73,7 @@ class YearRun:
             model,
             meet_cap(under, uncapped, cap_kg, max(tolerance, _CAP_TOLERANCE) * abs(uncapped.expected.cost)),
             dispatcher,
+            operator.starts,
         )
 
     def as_it_fell(self, units_down: Integers) -> Operation:
@@ -116,7 +128,11 @@ class YearRun:
             )
             for _, outcome in blend
         ]
-        shares, solved = [share for share, _ in blend], self.dispatcher.solve(batches, SolverStatistics())
+        keyed = [((model, outcome.shadow), batch) for (_, outcome), batch in zip(blend, batches, strict=True)]
+        shares, solved = (
+            [share for share, _ in blend],
+            self.dispatcher.solve_from(self.starts, keyed, SolverStatistics()),
+        )
         flows = np.tensordot(shares, [part.hourly_flows for part in solved], axes=1)
         return flows, np.tensordot(shares, [part.hourly_prices for part in solved], axes=1)
 

@@ -44,6 +44,7 @@ class Review:
     planning: Planning
     verdict: Callable[[], Verdict]
     expiring: Mapping[str, int] = field(default_factory=dict)
+    _fires: Callable[[], bool] | None = field(default=None, repr=False)
 
 
 class Policy:
@@ -213,7 +214,9 @@ class HTED(_BuiltIn):
     trigger_threshold: float | None = None
 
     def replans(self, review: Review) -> bool:
-        return not isinf(review.planning.trigger_threshold) and review.verdict().fired
+        if isinf(review.planning.trigger_threshold):
+            return False
+        return review._fires() if review._fires else review.verdict().fired
 
 
 POLICIES: dict[str, Policy] = {policy.name: policy for policy in (SSP(), MSP(), HTED())}

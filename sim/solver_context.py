@@ -2,13 +2,17 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from math import inf
 from typing import Any, TypeVar
 
-from events.event import Event
+from events.event import Event, forecast_known_in
 from events.sensitivity import SensitivityCurves
 from forecasts.days import Days, DaySelector
 from forecasts.forecast import Forecast
-from planner.appraisal import Appraiser
+from planner.ahead.later_costs import Worth
+from planner.ahead.routes import expects_end_of_life
+from planner.ahead.search import is_small
+from planner.appraisal import Appraiser, MonitorMemory
 from planner.checked_plan import StageSolver
 from planner.day.dispatcher import Dispatcher
 from planner.fleet.cohort import Cohort, Fleet
@@ -22,6 +26,8 @@ from sim.project import Project
 Value = TypeVar("Value")
 
 _MEMORY_ENTRIES = 2000
+# Each holds solved days, which take much memory.
+_WORTHS_KEPT = 6
 
 
 class SolverContext:
@@ -31,6 +37,8 @@ class SolverContext:
         self.project, self.solving = project, solving
         self.memory = {} if memory is None else memory
         self._curves: dict[Hashable, SensitivityCurves] = {}
+        self._worths: dict[Hashable, Worth] = {}
+        self._monitor_memory = MonitorMemory(self._worth)
         self.dispatcher = Dispatcher("repair" if solving.method == "ss" else "warm_highs", solving.jobs)
         self._select_days = self.remembered("days", lambda: DaySelector(project.site))
 
@@ -54,10 +62,8 @@ class SolverContext:
 
     def first_fleet(self, events: Iterable[Event]) -> Fleet:
         """Existing plant has the prices and efficiencies of its year, with any shock from before the horizon."""
-        site, past = self.project.site, Forecast(self.project.site)
-        for event in events:
-            if event.year < site.years.start:
-                past = event.applied_to(past)
+        site = self.project.site
+        past = forecast_known_in(site.years.start - 1, site, events)
         cohorts: dict[tuple[str, int], Cohort] = {}
         for plant in filter(lambda plant: plant.units, self.project.existing):
             technology, key = site.technologies[plant.technology], (plant.technology, plant.installed)
@@ -82,15 +88,20 @@ class SolverContext:
         return _recalled(
             self._curves,
             _identity(stage),
-            lambda: SensitivityCurves(stage.forecast, Appraiser(self.solver, stage, statistics)),
+            lambda: SensitivityCurves(stage.forecast, Appraiser(self.solver, stage, statistics, self._monitor_memory)),
         )
 
+    def _worth(self, stage: Stage, compute: Callable[[], Worth]) -> Worth:
+        return _recalled(self._worths, _identity(stage), compute, _WORTHS_KEPT)
 
-def _recalled(memory: dict[Hashable, Any], key: Hashable, compute: Callable[[], Value]) -> Value:
+
+def _recalled(
+    memory: dict[Hashable, Any], key: Hashable, compute: Callable[[], Value], most: int = _MEMORY_ENTRIES
+) -> Value:
     """The least recently used entry makes room."""
     value = memory.pop(key) if key in memory else compute()
     memory[key] = value
-    if len(memory) > _MEMORY_ENTRIES:
+    if len(memory) > most:
         del memory[next(iter(memory))]
     return value
 
@@ -103,8 +114,11 @@ def _identity(stage: Stage) -> Hashable:
     """All that a stage's answer depends on, within one project."""
     # These settle only when a stage is planned, so policies that differ in them share their plans.
     planning = replace(stage.planning, interval=0, trigger_threshold=0)
-    if stage.outlook is None:
+    if (outlook := stage.outlook) is None:
         years, planning = stage.window, replace(planning, replanning_cost=0)
     else:
-        years = range(stage.window.start, stage.outlook.years.stop)
-    return stage.window, stage.fleet, known_of(stage.forecast, years), planning, stage.outlook, stage.resolution
+        years = range(stage.window.start, outlook.years.stop)
+        # A large case expects a decision at each end of life, however high a finite threshold is.
+        if not is_small(stage) and outlook.end_of_life_threshold < inf:
+            outlook = replace(outlook, end_of_life_threshold=0.0 if expects_end_of_life(stage) else inf)
+    return stage.window, stage.fleet, known_of(stage.forecast, years), planning, outlook, stage.resolution

@@ -13,6 +13,7 @@ from events.event import Event
 from forecasts.days import Days
 from forecasts.forecast import Forecast
 from planner.costs import CostLine, InvestmentLine
+from planner.day.start_store import Seeds
 from planner.errors import SolverError
 from planner.fleet.cohort import Fleet
 from planner.fleet.roadmap import Step
@@ -22,6 +23,7 @@ from planner.settings import NO_REFINEMENT
 from planner.year.outcome import Operation
 from sim.bill import BillRecord, PeakRecord, bill_records, fixed_charge_records, peak_records
 from sim.failures import sample_year
+from sim.foresight import Foresight
 from sim.ledger import Ledger
 from sim.operation import YearRun, cohort_throughput
 from sim.policies import Policy, outlook_of, scheduled_review
@@ -69,6 +71,8 @@ class _Year:
     bill: list[BillRecord]
     peaks: list[PeakRecord]
     throughput_kwh: list[tuple[float, float]]
+    # Remembered with the year, so that the next starts alike whether this one was solved or recalled.
+    seeds: Seeds
 
 
 class State:
@@ -94,6 +98,7 @@ class State:
         self._peak_records: list[PeakRecord] = []
         self._bill_records: list[BillRecord] = []
         self.energy: list[EnergyRecord] = []
+        self._seeds: Seeds = {}
 
     def tell(self, year: int, activity: Activity, bounds: Bounds | None = None) -> None:
         stage = len(self.stages) + (activity is Activity.PLANNING)
@@ -114,7 +119,11 @@ class State:
     def stage_under(self, forecast: Forecast, window: range) -> Stage:
         """With the fleet as it stands."""
         roadmap = self.stages[-1].plan.roadmap if self.stages else None
-        outlook = self._outlook and replace(self._outlook, roadmap=roadmap)
+        # A study reports only the first plan of the case as it is given.
+        may_be_rough = self.context.solving.settled is not None and bool(
+            self.stages or isinstance(self.policy, Foresight)
+        )
+        outlook = self._outlook and replace(self._outlook, roadmap=roadmap, may_be_rough=may_be_rough)
         stage = self.context.stage(forecast, window, self.fleet, self.planning)
         return replace(stage, outlook=outlook, resolution=self.resolution)
 
@@ -181,7 +190,7 @@ class State:
             raise SolverError(f"stage of {self.stages[-1].start_year}, operating {error}") from error
 
     def _solve(self, year: int, days: Days) -> YearRun:
-        return YearRun.solve(self.fleet, self.forecast, year, days, self.planning, self.context.dispatcher)
+        return YearRun.solve(self.fleet, self.forecast, year, days, self.planning, self.context.dispatcher, self._seeds)
 
     def renew(self, year: int) -> None:
         renewed = tuple(cohort.serving_in(year, self.forecast) for cohort in self.fleet)
@@ -203,6 +212,7 @@ class State:
         self._peak_records += result.peaks
         self._year_records.append(result.record)
         self.energy += result.energy
+        self._seeds = result.seeds
         given_kwh = [given for given, _ in result.throughput_kwh]
         self._fleet_records += fleet_records(self.fleet, year, given_kwh, self.project.finance.salvage_rate)
         self.fleet = _one_year_older(self.fleet, year, result.throughput_kwh)
@@ -248,6 +258,7 @@ def _summarise(run: YearRun, sampled: Operation | None = None) -> _Year:
         list(bill_records(operation)),
         list(peak_records(operation)),
         cohort_throughput(operation),
+        run.starts.seeds,
     )
 
 

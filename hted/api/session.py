@@ -35,7 +35,7 @@ from sim.size import refuse_if_too_large, run_size
 from sim.solver_context import SolverContext
 from sim.state import Activity, State, Update
 
-_SECONDS_BEFORE_SAVING_PLAN = 1.0
+_SECONDS_BEFORE_SAVING_PLAN = 10.0
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from experiments.sensitivity import watched_bands, watched_drivers
 from forecasts.errors import InputError
 from hted.api.narration import Progress, tell_move
 from hted.process.interrupts import plain_ctrl_c
-from hted.results.registry.business import WATCH_POINTS
 from hted.results.registry.runs import WATCH
 from hted.results.registry.table import frames
 from hted.results.results import Results, summary_of
@@ -53,10 +52,8 @@ def with_limits_to_watch(
 
 
 def _watch_tables(policy_name: str, state: State, say: Progress) -> dict[str, pd.DataFrame]:
-    title, count, bands, points = f"{policy_name}: limits to watch", len(watched_drivers(state)), [], []
-    for band, verdicts in watched_bands(state, partial(tell_move, say, title)):
+    title, count, bands = f"{policy_name}: limits to watch", len(watched_drivers(state)), []
+    for band in watched_bands(state, partial(tell_move, say, title)):
         bands.append(band)
-        place = {"driver": band.driver, "year": band.year}
-        points += [place | {"change": change} | vars(verdict) for change, verdict in verdicts.items()]
         say(f"{title}, {band.driver} done ({len(bands)} of {count})", True)
-    return frames({WATCH: bands, WATCH_POINTS: points})
+    return frames({WATCH: bands})

@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forecasts.days import Days
 from forecasts.hours import Floats, Integers
 from planner.ahead.pathways import Pathways
 from planner.ahead.running import RunningCosts, YearCost
+from planner.fleet.roadmap import Roadmap
 from planner.search.choices import Choices
+from planner.year.operator import Operator
 
 # A saving above this many times the cost of owning a unit is a shortage, which buying would end.
 _MOST_SAVING_TO_COST = 3.0
@@ -42,21 +45,32 @@ class Worth:
     """What units save in running costs along a pathway, by its columns."""
 
     def __init__(self, running: RunningCosts, pathway: Integers, year_costs: list[YearCost]) -> None:
-        self._running, self.pathway, self.slopes = running, pathway, np.zeros(len(pathway))
+        self.running, self.pathway, self.slopes = running, pathway, np.zeros(len(pathway))
         for year, cost in zip(running.years, year_costs, strict=True):
             self.slopes[year.part] += year.weight * cost.expectation_cuts()[0, :-1]
         self._reserves: dict[int, float] = {}
 
-    def in_reserve(self, step: int, columns: list[int]) -> float:
-        """What doing without one of these units would cost in the step, beyond what its slope shows."""
+    @classmethod
+    def along(
+        cls, roadmap: Roadmap, pathways: Pathways, days: Days, operator: Operator, first: Integers | None = None
+    ) -> "Worth":
+        """In the steps after the first, from one year of each with all plant at work."""
+        running = RunningCosts(pathways, days, operator, is_rough=True, first_step=1)
+        pathway = pathways.following(roadmap, first)
+        return cls(running, pathway, running.of_pathway(pathway, intact_only=True))
+
+    def in_reserve(self, step: int, name: str) -> float:
+        """What doing without one unit of that technology would cost in the step, beyond what its slope shows."""
+        pathways = self.running.pathways
+        columns = (pathways.parts[step].start + option for option in pathways.steps[step].options_of[name])
         if (held := next((column for column in columns if self.pathway[column]), None)) is None:
             return 0.0
         if held not in self._reserves:
             fewer = self.pathway.copy()
             fewer[held] -= 1
-            years = [year for year in self._running.years if year.step == step]
-            costs = self._running.of([(year, units[year.part]) for units in (fewer, self.pathway) for year in years])
-            without, with_it = np.reshape([year.cost for year in costs], (2, -1)) @ [year.weight for year in years]
+            years = [year for year in self.running.years if year.step == step]
+            costs = self.running.of([(year, units[year.part]) for units in (self.pathway, fewer) for year in years])
+            with_it, without = np.reshape([year.cost for year in costs], (2, -1)) @ [year.weight for year in years]
             self._reserves[held] = max(0.0, without - with_it + self.slopes[held])
         return self._reserves[held]
 
@@ -83,7 +97,7 @@ def later_costs(
             *old_costs, new_cost = owning[columns] + per_unit[columns] + damping * slopes[columns]
             spared = new_cost = new_cost if pathways.upper[new] else np.inf
             if new_cost == np.inf or (new_cost > 0 and not (all_needed or name in bought_later)):
-                spared = min(new_cost, (reserves or worth).in_reserve(index, columns))
+                spared = min(new_cost, (reserves or worth).in_reserve(index, name))
             for column, cost in zip(old, old_costs, strict=True):
                 selling = pathways.write_off[column] + pathways.surcharge[column]
                 is_sold = sales_stand and pathway[column] < pathway[parent_of[column]] and not pathway[new]

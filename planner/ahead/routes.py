@@ -128,6 +128,14 @@ def best_route(stage: Stage, days: Days, operator: Operator, like: Roadmap | Non
         solve(event_years, best.roadmap)
 
 
+def expects_end_of_life(stage: Stage) -> bool:
+    """Whether a large case's plan can differ from one that lets no end of life start a stage."""
+    assert stage.outlook
+    reviews = {start for start, _ in stage.outlook.stages(stage.window, set())}
+    is_between = any(c.expiry_year not in reviews and c.expiry_year in stage.outlook.years for c in stage.serving)
+    return is_between or any(cohort.expiry_year < stage.window.stop for cohort in stage.options)
+
+
 def _ahead_of_schedule(reviews: dict[int, int]) -> dict[int, range]:
     """By the start of each stage that an end of life begins: the years that the stage before had left."""
     pairs = zip(list(reviews)[1:], reviews.values(), strict=False)

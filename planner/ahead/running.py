@@ -20,6 +20,7 @@ _SIZE_FOR_EVERY_YEAR = 6000
 # CO2 above a cap is priced as high as can be without making it pay to shed load that emits this much.
 _DIRTY_KG_PER_KWH = 0.4
 _MOST_PRICES_TRIED = 6
+_LEAST_JUMP_IF_ROUGH = 0.15
 _CAP_TOLERANCE = 1e-4
 
 
@@ -53,9 +54,11 @@ class YearCost(NamedTuple):
 
 
 class RunningCosts:
-    def __init__(self, pathways: Pathways, days: Days, operator: Operator, is_for_monitor: bool = False) -> None:
-        """The monitor needs only what plant saves after the first step, and one year of each step tells that."""
-        self.operator = operator
+    def __init__(
+        self, pathways: Pathways, days: Days, operator: Operator, is_rough: bool = False, first_step: int = 0
+    ) -> None:
+        """Where the later steps only tell what plant will save, `is_rough` takes one year of each."""
+        self.pathways, self.operator = pathways, operator
         size = len(days) * sum(len(step.window) * len(step.owned) for step in pathways.steps)
         self.has_every_year = size <= _SIZE_FOR_EVERY_YEAR
         self.years = [
@@ -63,8 +66,8 @@ class RunningCosts:
                 index, pathways.parts[index], step.day_model(step.options, year, days), weights, _cap_kg(step, year)
             )
             for index, step in enumerate(pathways.steps)
-            if index or not is_for_monitor
-            for year, weights in _sample_years(step, self.has_every_year, is_for_monitor)
+            if index >= first_step
+            for year, weights in _sample_years(step, self.has_every_year, is_rough, index > 0)
         ]
         self.weights = np.array([year.weight for year in self.years])
         demands = pathways.steps[0].forecast.site.demands.values()
@@ -110,18 +113,23 @@ def _cap_kg(step: Stage, year: int) -> float | None:
     return None if tonnes is None else 1000 * tonnes
 
 
-def _sample_years(step: Stage, every_year: bool, middle_only: bool) -> Iterator[tuple[int, dict[int, float]]]:
+def _sample_years(
+    step: Stage, every_year: bool, is_rough: bool, is_later: bool
+) -> Iterator[tuple[int, dict[int, float]]]:
     """The first and last year between any two jumps of the forecast. The years in between are interpolated."""
     forecast, window = step.forecast, step.window
     drivers = {driver for driver, _ in forecast.factors if not parse_driver(driver).is_of_technology}
 
-    def conditions(year: int) -> tuple[object, ...]:
-        return year in forecast.site.co2_cap_tonnes, *(forecast.factor(driver, year) for driver in drivers)
+    caps, least_jump = forecast.site.co2_cap_tonnes, _LEAST_JUMP_IF_ROUGH * is_rough
 
-    jumps = [year for year in window[1:] if every_year or conditions(year) != conditions(year - 1)]
+    def jumps_in(year: int) -> bool:
+        moves = ((forecast.factor(driver, year - 1), forecast.factor(driver, year)) for driver in drivers)
+        return (year in caps) != (year - 1 in caps) or any(abs(now - was) > least_jump * was for was, now in moves)
+
+    jumps = [year for year in window[1:] if every_year or jumps_in(year)]
     for first, stop in pairwise([window.start, *jumps, window.stop]):
         years = range(first, stop)
-        if len(years) == 1 or middle_only:
+        if len(years) == 1 or (is_rough and is_later):
             yield years[len(years) // 2], {year: step.discount(year) for year in years}
             continue
         lateness = {year: (year - first) / (len(years) - 1) for year in years}

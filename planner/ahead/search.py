@@ -35,6 +35,10 @@ def is_small(stage: Stage) -> bool:
     return prod(entry.max_units - entry.min_units + 1 for entry in technologies) <= MOST_FLEETS_IF_SMALL
 
 
+def is_rough(stage: Stage) -> bool:
+    return stage.outlook is not None and stage.outlook.may_be_rough and not is_small(stage)
+
+
 class Pathway(NamedTuple):
     units: Integers
     # Discounted, with the RTR surcharge and the price of any CO2 above a cap.
@@ -55,8 +59,8 @@ class Pathway(NamedTuple):
 class PathwaySearch:
     def __init__(self, stage: Stage, starts: Sequence[int], days: Days, operator: Operator) -> None:
         self.pathways = Pathways(stage, starts)
-        self.running = RunningCosts(self.pathways, days, operator)
-        self.is_small = is_small(stage)
+        self.is_small, self._is_rough = is_small(stage), is_rough(stage)
+        self.running = RunningCosts(self.pathways, days, operator, self._is_rough)
         self.gap = max(stage.planning.gap / 2, _LEAST_GAP if self.is_small else _LEAST_GAP_IF_LARGE)
         self._roller = Roller(self.pathways, self.running)
 
@@ -73,7 +77,8 @@ class PathwaySearch:
         if self.is_small:
             return self._by_cuts(start, first, _MOST_PROPOSALS)
         rolled = self._by_rolling(start, first)
-        if len(rolled.units) > MOST_CHOICES_FOR_CUTS:
+        is_slow = self.running.years[0].model.links is not None and self._is_rough
+        if len(rolled.units) > MOST_CHOICES_FOR_CUTS or is_slow:
             return rolled
         return self._by_cuts(rolled, first, _MOST_PROPOSALS_IF_LARGE)
 

@@ -2,15 +2,14 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forecasts.hours import HOURS_PER_DAY as HOURS
 from forecasts.hours import Floats, Integers
@@ -20,12 +19,14 @@ from planner.day.model import DayModel
 from planner.day.program import FIRST_SLOPE, tally_width
 from planner.day.similarity import Answers, Workspace, new_workspace, solve_days
 from planner.day.simplex import FAILED
+from planner.day.start_store import StartStore, shape_of
+from planner.day.starts import Starts, new_starts
 from planner.errors import SolverError
 from planner.statistics import SolverStatistics
 
 Engine = Literal["repair", "warm_highs", "cold_highs"]
 
-# A task starts from no basis, so results do not depend on which thread takes it, or on how many there are.
+# A task takes nothing from the one before, so results do not depend on which thread takes it, or on how many there are.
 _DAYS_PER_TASK = 46
 _SCENARIOS_PER_TASK = 4000
 _SLIVER_UNITS = 1e-4
@@ -64,13 +65,16 @@ class Batch:
     linked: LinkedDays | None = None
     # If given, each day's cost and slopes are kept: those of the first state, and the others' summed by these.
     state_weights: Floats | None = None
-    # By row of `linked`: the basis to start from, or -1. Each is replaced by the one that is found.
-    bases: NDArray[np.int32] | None = None
+    # By day, or by row of `linked`: where to start. Each is replaced by what is found. No two batches share one.
+    starts: Starts | None = None
+    # Whether the grid is down in every state. They are then solved from that outage, and not from the intact day.
+    is_grid_down: bool = False
 
     @cached_property
     def owners(self) -> "_Owners":
         model, linked = self.model, self.linked
         intact, states = model.at_work(self.units), model.at_work(self.units - self.states)
+        intact[-1] *= not self.is_grid_down
         sliver = _SLIVER_UNITS * self.probe * ((intact[model.stores] == 0) @ model.sliver)
         by_day, shares = np.ones((len(self.weights), len(intact))), np.ones(states.shape)
         if linked:
@@ -129,6 +133,23 @@ class Dispatcher:
                 for batch, split in zip(batches, splits, strict=True)
             ]
 
+    def solve_from(
+        self, store: StartStore, batches: Sequence[tuple[Hashable, Batch]], statistics: SolverStatistics
+    ) -> list[Solved]:
+        """Each batch comes with the key of its year. One that can start from another's bases waits for it."""
+        solved: dict[int, Solved] = {}
+        while len(solved) < len(batches):
+            now: dict[int, Batch] = {}
+            taken: set[Hashable] = set()
+            for index, (year, batch) in enumerate(batches):
+                size = batch.model.arrays, len(batch.weights), batch.is_grid_down
+                key, shape = (year, batch.is_grid_down), shape_of(*size)
+                if index not in solved and key not in taken and shape not in taken:
+                    taken |= {key} if store.knows(shape) else {key, shape}
+                    now[index] = replace(batch, starts=store.of(year, *size))
+            solved.update(zip(now, self.solve(list(now.values()), statistics), strict=True))
+        return [solved[index] for index in range(len(batches))]
+
     def _reported(self, tasks: list[tuple[Batch, Integers]]) -> Iterator[tuple[Answers, int]]:
         solved, scenarios = 0, sum(len(days) * len(batch.states) for batch, days in tasks)
         for answers, fallbacks in self._in_order(tasks):
@@ -159,13 +180,11 @@ class Dispatcher:
             hourly_flows=np.zeros((hourly_days, HOURS * len(arrays.limit))),
             hourly_prices=np.zeros((hourly_days, HOURS * len(arrays.demand))),
             day_tallies=np.zeros((len(rows), 2, mix.shape[1])),
-            bases=np.zeros((0, 0), dtype=np.int32) if batch.bases is None else batch.bases[rows],
         )
         if self.engine == "repair" and len(arrays.demand) <= MOST_BALANCES:
             days, weights = batch.days(rows), batch.weights[rows]
-            solve_days(arrays, _workspace(arrays), days, weights, intact, sliver, states, by_day[rows], mix, answers)
-        if batch.bases is not None:
-            batch.bases[rows] = answers.bases
+            work, starts = _workspace(arrays), batch.starts or new_starts(arrays, 0)
+            solve_days(arrays, work, days, weights, intact, sliver, states, by_day[rows], mix, starts, rows, answers)
         unsolved = np.argwhere(answers.pivots == FAILED)
         if len(unsolved):
             self._solve_by_highs(batch, rows, unsolved, answers)
@@ -227,8 +246,9 @@ def _gather(
         flow_parts.append(answers.hourly_flows)
         day_parts.append(answers.day_tallies)
         price_parts.append(answers.hourly_prices)
-    statistics.bases += len(hashes - {0})
-    statistics.years_solved += 1
+    if not batch.is_grid_down:
+        statistics.bases += len(hashes - {0})
+        statistics.years_solved += 1
     order = np.argsort(np.concatenate(split))
     flows, prices = (
         np.concatenate(parts)[order[: len(order) * batch.keep_hourly]] for parts in (flow_parts, price_parts)

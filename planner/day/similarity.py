@@ -1,7 +1,6 @@
 """State similarity: each scenario tries a neighbour's basis (Eq. 40-42), and repairs it where the test fails.
 
-A day's neighbour is the one before it in order of likeness.
-Under a schedule it is the same day as it was last solved.
+A day's neighbour is the same day as it was last solved, or else the one before it in order of likeness.
 An outage's neighbour is its own day with all plant at work.
 """
 
@@ -30,6 +29,7 @@ from planner.day.basis import (
 from planner.day.inverse import Inverse, add_row, restore_values, row_times
 from planner.day.program import Program, check_and_tally, dual_value, find_residual, load
 from planner.day.simplex import FAILED, FEASIBILITY_TOLERANCE, repair
+from planner.day.starts import BASIS, INVERSE, NO_BASIS, Starts, keep_start, take_start
 from planner.day.vector import bits, read, where, write
 
 # A reduced cost below this is rounding, and its column stays at the bound where it is.
@@ -61,8 +61,6 @@ class Answers(NamedTuple):
     hourly_prices: Floats
     # If they have room, by day: the start of the intact tally, and the others' summed with their `mix`.
     day_tallies: Floats
-    # If they have room, by day: the intact basis. One that is given, and is not -1, is where that day starts.
-    bases: NDArray[np.int32]
 
 
 def new_workspace(model: DayArrays) -> Workspace:
@@ -178,13 +176,13 @@ def _is_missed(model: DayArrays, work: Workspace, had: Floats, left: Floats) -> 
 
 @inner
 def _solve_intact(
-    model: DayArrays, work: Workspace, day: int, units: Floats, probe: Floats, most: Floats, tally: Floats, is_new: bool
+    model: DayArrays, work: Workspace, day: int, units: Floats, probe: Floats, most: Floats, tally: Floats, start: int
 ) -> int:
     program, inverse, vertex, scratch = work.program, work.inverse, work.vertex, work.scratch
     inverse.saved_count[0] = -1
     pivots = 0
     # First the basis as it is, then inverted afresh, then none.
-    for attempt in range(1 if is_new or model.matrix_varies else 0, 3):
+    for attempt in range(0 if start == INVERSE or not (start == BASIS or model.matrix_varies) else 1, 3):
         load(program, model, day, probe)
         if attempt == 1:
             refactorise(model, program, inverse, vertex, scratch)
@@ -223,8 +221,6 @@ def _solve_outage(model: DayArrays, work: Workspace, day: int, units: Floats, le
 def _keep_intact(work: Workspace, answers: Answers, day_index: int) -> None:
     for column in work.vertex.basis:
         answers.basis_hash[day_index] += (int(column) + 1) ** 4
-    if len(answers.bases):
-        _copy(work.vertex.basis, answers.bases[day_index])
     if len(answers.hourly_flows):
         _copy(work.vertex.x, answers.hourly_flows[day_index])
         _copy(work.vertex.duals, answers.hourly_prices[day_index])
@@ -244,6 +240,8 @@ def solve_days(
     states: Floats,
     by_day: Floats,
     mix: Floats,
+    starts: Starts,
+    start_rows: Integers,
     answers: Answers,
 ) -> None:
     """Solve each day in each state: a row of the units left at work by owner, times the day's row of `by_day`.
@@ -272,15 +270,14 @@ def solve_days(
                 most_of_states[owner] * by_day[index, owner],
             )
             probe[owner] = units[owner] + sliver[owner]
-        has_basis = len(answers.bases) > 0 and answers.bases[index, 0] >= 0
-        if has_basis:
-            for column in work.vertex.basis:
-                work.vertex.row_of[column] = -1
-            for column in answers.bases[index]:
-                work.vertex.row_of[column] = 0
-        intact_pivots = _solve_intact(model, work, days[index], units, probe, most, intact_tally, has_basis)
+        start = starts.kept[start_rows[index]] if len(starts.kept) else NO_BASIS
+        if start != NO_BASIS:
+            take_start(starts, start_rows[index], work.inverse, work.vertex)
+        intact_pivots = _solve_intact(model, work, days[index], units, probe, most, intact_tally, start)
         if intact_pivots != FAILED:
             _keep_intact(work, answers, index)
+            if len(starts.kept):
+                keep_start(starts, start_rows[index], work.inverse, work.vertex)
         for state in range(len(states)):
             tally, pivots = intact_tally, intact_pivots
             if pivots != FAILED and not is_intact[state]:

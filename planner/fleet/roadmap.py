@@ -43,6 +43,8 @@ class Outlook:
     end_of_life_threshold: float = inf
     # The last stage's, from which the search starts.
     roadmap: Roadmap | None = None
+    # Set where no roadmap is reported, so that the later steps only have to value the plant of the first.
+    may_be_rough: bool = False
 
     def review_after(self, year: int) -> int:
         return self.scheduled_reviews[year - self.years.start]

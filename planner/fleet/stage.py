@@ -54,6 +54,10 @@ class Stage:
         stated = self.planning.outage_order
         return self.resolution.outage_order if stated == "auto" else stated
 
+    @property
+    def is_capped(self) -> bool:
+        return any(year in self.forecast.site.co2_cap_tonnes for year in self.window)
+
     @cached_property
     def serving(self) -> Fleet:
         return tuple(cohort for cohort in self.fleet if cohort.expiry_year > self.window.start)

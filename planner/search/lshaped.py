@@ -121,10 +121,7 @@ class Search:
             if self._estimate(centre, self._cutoff) >= self._cutoff:
                 centre = self.best
             centre_cost = self._estimate(centre)
-            # Options with many small units take steps as long, in proportion, as the others.
-            steps = np.ceil(radius * np.maximum(1, choices.upper / 16)).astype(np.int64)
-            region = NodeBounds(np.maximum(choices.lower, centre - steps), np.minimum(choices.upper, centre + steps))
-            proposal = self._propose(region, self._less_gap(centre_cost))
+            proposal = self._propose(self._region(centre, radius), self._less_gap(centre_cost))
             if proposal is None:
                 if centre.tobytes() in self._known:
                     return
@@ -163,13 +160,41 @@ class Search:
         self._statistics.nodes += self._proof.nodes
         self._report(self.bounds)
 
-    def try_fewer(self, failing: Integers, most_overrated: Callable[[Integers], float]) -> None:
-        """Value the fleets with one or all units fewer of each option that fails, which the cuts may overrate."""
+    def undercuts(self, target: float) -> bool | None:
+        """Whether any fleet costs less than `target`, which is far quicker to tell than which is best."""
+        is_near = True
+        while self.best_cost >= target:
+            if not self._has_iterations_left or self._proof.nodes >= MOST_NODES:
+                return None
+            # Cuts near the best fleet rule out the most, so far ones come last.
+            if is_near:
+                is_near = (found := self._propose(self._region(self.best, 1), target)) is not None
+            else:
+                with self._statistics.timing("master"):
+                    found = self._proof.next_candidate(target, self._tolerance, self._known, MOST_NODES)
+                if found is None and self._proof.nodes < MOST_NODES:
+                    return False
+            if found and self._estimate(found.units, target) < target:
+                self.visit(found.units)
+        return True
+
+    def _region(self, centre: Integers, radius: float) -> NodeBounds:
+        """Options with many small units take steps as long, in proportion, as the others."""
+        choices = self._choices
+        steps = np.ceil(radius * np.maximum(1, choices.upper / 16)).astype(np.int64)
+        return NodeBounds(np.maximum(choices.lower, centre - steps), np.minimum(choices.upper, centre + steps))
+
+    def try_fewer(self, failing: Integers, most_overrated: Callable[[Integers], float], target: float = np.inf) -> None:
+        """Value the fleets with one or all units fewer of each option that fails, which the cuts may overrate.
+
+        Only those that may cost less than `target` count.
+        """
         while self._has_iterations_left:
-            cutoff, leeway, best = self._cutoff, most_overrated(self.best), self.best
+            cutoff, leeway, best = min(self._cutoff, target), most_overrated(self.best), self.best
             steps = np.eye(len(best), dtype=np.int64)[failing[best[failing] > 0]]
             for units in filter(self._choices.allows, [*(best - steps), *(best - steps * best)]):
-                if self._estimate(units, self._cutoff + leeway) - leeway < self._cutoff:
+                enough = min(self._cutoff, target) + leeway
+                if self._estimate(units, enough) < enough:
                     self.visit(units)
             if self.best_cost >= cutoff:
                 return

@@ -33,6 +33,10 @@ class Valuation:
         self._price_that_met: dict[int, float] = {}
         self._latest_prices: dict[int, tuple[Shadow, float]] = {}
 
+    @property
+    def failing_options(self) -> Integers:
+        return np.flatnonzero(self.models[-1].unavailability)
+
     def running_cost(self, units: Integers, strict: bool = True) -> float:
         """One Benders iteration. Discounted, without fixed O&M. If `strict`, infinity rules out a missed cap."""
         outcomes = self.operator.outcomes(self.models, units)

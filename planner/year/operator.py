@@ -11,6 +11,7 @@ from planner.day.dispatcher import Batch, Dispatcher
 from planner.day.flows import Role
 from planner.day.model import DayModel
 from planner.day.program import COST, ENERGY_COST
+from planner.day.start_store import Seeds, StartStore
 from planner.statistics import SolverStatistics
 from planner.year.outages import outage_states, state_weights
 from planner.year.outcome import UNPRICED, Operation, Outcome, Shadow
@@ -54,6 +55,7 @@ class Operator:
         tolerance: float = 0.0,
         scheduler: Scheduler | None = None,
         summed_years: int = 1,
+        seeds: Seeds | None = None,
     ) -> None:
         """A schedule is sought to within `tolerance` of the year's cost.
 
@@ -62,7 +64,8 @@ class Operator:
         self._summed_years = summed_years
         self.dispatcher, self.statistics, self.outage_order = dispatcher, statistics, outage_order
         self._for_cuts, self._tolerance = for_cuts, max(tolerance, _LEAST_TOLERANCE)
-        self._scheduler = scheduler or Scheduler(dispatcher, statistics, probe=for_cuts)
+        self._scheduler = scheduler or Scheduler(dispatcher, statistics, for_cuts, StartStore(seeds))
+        self.starts = self._scheduler.starts
         self._tallies: dict[tuple[DayModel, Shadow], dict[bytes, Floats]] = {}
         self._samples: dict[tuple[DayModel, bytes], tuple[list[Block], dict[Shadow, Outcome]]] = {}
         self._kept_bytes = 0
@@ -149,11 +152,16 @@ class Operator:
             known = self._tallies.setdefault((model, shadow), {})
             keys = [point.tobytes() for point in model.at_work(units - states)]
             years.append((states, known, keys))
-            if missing := {key: state for state, key in enumerate(keys) if key not in known}:
-                batches.append(self._batch(model, units, states[list(missing.values())], model.days.weights, shadow))
-                destinations.append((known, missing))
-        for (known, missing), solved in zip(destinations, self.dispatcher.solve(batches, self.statistics), strict=True):
-            known.update(zip(missing, solved.tallies, strict=True))
+            missing = {key: state for state, key in enumerate(keys) if key not in known}
+            # A day without the grid is more like the same day without it in another year than like the intact one.
+            for is_grid_down in (False, True):
+                if part := {key: state for key, state in missing.items() if states[state, -1] == is_grid_down}:
+                    batch = self._batch(model, units, states[list(part.values())], model.days.weights, shadow)
+                    batches.append(((model, shadow), replace(batch, is_grid_down=is_grid_down)))
+                    destinations.append((known, part))
+        all_solved = self.dispatcher.solve_from(self.starts, batches, self.statistics)
+        for (known, part), solved in zip(destinations, all_solved, strict=True):
+            known.update(zip(part, solved.tallies, strict=True))
             self._kept_bytes += solved.tallies.nbytes
         outcomes = []
         for (model, units), (states, known, keys) in zip(fleets, years, strict=True):
@@ -167,7 +175,7 @@ class Operator:
     def _sampled(self, model: DayModel, units: Integers, shadow: Shadow, found: Scheduled | None = None) -> Outcome:
         """One sample serves all shadow prices, so that a CO2 cap sees one year."""
         if (key := (model, units.tobytes())) not in self._samples:
-            scenarios, first = _FIRST_SAMPLE, shadow if found else UNPRICED
+            scenarios, first = _FIRST_SAMPLE // self._summed_years, shadow if found else UNPRICED
             draw = model.year % self._summed_years / self._summed_years
             while True:
                 states = likely_states(units, model.unavailability, scenarios, draw)
@@ -185,7 +193,12 @@ class Operator:
     def _solve_blocks(
         self, model: DayModel, units: Integers, blocks: list[Block], shadow: Shadow, found: Scheduled | None
     ) -> Outcome:
-        batches = [self._batch(model, units, block.states, block.day_weights, shadow, found) for block in blocks]
+        # The blocks have no day in common.
+        starts = self.starts.of((model, shadow), model.arrays, len(model.calendar.repeats))
+        batches = [
+            replace(self._batch(model, units, block.states, block.day_weights, shadow, found), starts=starts)
+            for block in blocks
+        ]
         tallies = np.vstack([solved.tallies for solved in self.dispatcher.solve(batches, self.statistics)])
         self._kept_bytes += tallies.nbytes
         weights = np.concatenate([block.weights for block in blocks])

@@ -4,16 +4,15 @@ The cuts of the intact days have slopes in the units too, so they are kept from 
 outages hold only at one fleet's weights.
 """
 
-from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forecasts.hours import HOURS_PER_DAY, Floats, Integers
 from planner.day.dispatcher import Batch, Dispatcher, Solved
 from planner.day.model import DayModel
 from planner.day.program import COST, FIRST_SLOPE
+from planner.day.start_store import StartStore
 from planner.statistics import SolverStatistics
 from planner.year.interior import DayCuts, solve_schedule
 from planner.year.outcome import Shadow
@@ -51,6 +50,8 @@ class _Cuts:
         self.rows = np.zeros((layout.segments, _CUTS_PER_DAY, layout.plant + layout.entries.shape[1] + 1))
         self.count = np.zeros(layout.segments, dtype=np.int64)
         self.knows_ramps = False
+        # The last schedule that allowed for outages, as shares.
+        self.with_reserves: Floats | None = None
         # Each cut's multipliers of late. The least used makes room.
         self.use = np.zeros(self.rows.shape[:2])
 
@@ -74,23 +75,28 @@ class _Cuts:
 
 
 class Scheduler:
-    def __init__(self, dispatcher: Dispatcher, statistics: SolverStatistics, probe: bool = False) -> None:
+    def __init__(
+        self,
+        dispatcher: Dispatcher,
+        statistics: SolverStatistics,
+        probe: bool = False,
+        starts: StartStore | None = None,
+    ) -> None:
         self._dispatcher, self.statistics, self._probe = dispatcher, statistics, probe
         self._layouts: dict[DayModel, Layout] = {}
         self._intact_cuts: dict[tuple[DayModel, Shadow], _Cuts] = {}
         self._solved: dict[tuple[object, ...], Scheduled] = {}
         self._kept_bytes = 0
-        # The last schedule, as shares of each store and in kW, from which a year without cuts starts.
+        # The last schedule, as shares, from which a year without cuts starts.
         self._latest = np.empty(0)
-        # Each day's last basis: by year and prices, and by the shape of the LP for a year that has none.
-        self._bases: dict[Hashable, NDArray[np.int32]] = {}
+        self.starts = starts or StartStore()
 
     def solve(
         self, model: DayModel, units: Integers, states: Integers, weights: Floats, shadow: Shadow, tolerance: float
     ) -> Scheduled:
         """To that share of the year's cost, or with infinity in one sweep. The intact state is first."""
         if self._kept_bytes > _MOST_KEPT_BYTES:
-            self._intact_cuts, self._solved, self._bases, self._kept_bytes = {}, {}, {}, 0
+            self._intact_cuts, self._solved, self._kept_bytes = {}, {}, 0
         key = (model, shadow, units.tobytes(), states.tobytes(), weights.tobytes(), tolerance)
         if key not in self._solved:
             if model not in self._layouts:
@@ -100,18 +106,10 @@ class Scheduler:
                 self._intact_cuts[model, shadow] = _Cuts(layout)
                 self._kept_bytes += self._intact_cuts[model, shadow].rows.nbytes
             year = _Year(self, layout, self._intact_cuts[model, shadow], units, shadow)
-            solved = self._solved[key] = year.solve(self._start(layout, year.upper), states, weights, tolerance)
+            solved = self._solved[key] = year.solve(year.from_shares(self._latest), states, weights, tolerance)
             self._kept_bytes += solved.tallies.nbytes + solved.vector.nbytes
-            self._latest = solved.vector / np.where(
-                np.arange(layout.size) < layout.levels, np.maximum(year.upper, 1e-9), 1
-            )
+            self._latest = year.as_shares(solved.vector)
         return self._solved[key]
-
-    def _start(self, layout: Layout, upper: Floats) -> Floats:
-        is_level = np.arange(layout.size) < layout.levels
-        if len(self._latest) != layout.size:
-            return 0.5 * upper * is_level
-        return np.minimum(self._latest * np.where(is_level, upper, 1), upper)
 
     def sweep(
         self, layout: Layout, units: Integers, places: Floats, states: Integers, weights: Floats, shadow: Shadow
@@ -125,19 +123,9 @@ class Scheduler:
             probe=self._probe,
             linked=layout.days(units, places, states),
             state_weights=weights,
-            bases=self._bases_of(layout, shadow),
+            starts=self.starts.of((layout.model, shadow), layout.model.arrays, layout.segments),
         )
         return self._dispatcher.solve([batch], self.statistics)[0]
-
-    def _bases_of(self, layout: Layout, shadow: Shadow) -> NDArray[np.int32]:
-        arrays, key = layout.model.arrays, (layout.model, shadow)
-        size = layout.segments, HOURS_PER_DAY * len(arrays.demand)
-        shape = *size, len(arrays.limit)
-        if key not in self._bases:
-            self._bases[key] = self._bases[shape].copy() if shape in self._bases else np.full(size, -1, dtype=np.int32)
-            self._kept_bytes += self._bases[key].nbytes
-        self._bases[shape] = self._bases[key]
-        return self._bases[key]
 
 
 class _Year:
@@ -153,6 +141,7 @@ class _Year:
         )
         self._plant = layout.model.at_work(units)
         self.upper, self._cost = layout.upper(self._plant), layout.cost * shadow.with_money
+        self._is_level = np.arange(layout.size) < layout.levels
         self._free = np.flatnonzero(self.upper > 0)
         entry_of = np.full(layout.size + 1, -1)
         entry_of[self._free] = np.arange(len(self._free))
@@ -166,8 +155,22 @@ class _Year:
         self._teach_ramps(start)
         if len(states) == 1:
             return self._converge(start, states, weights, tolerance)
-        rough = self._converge(start, states[:1], np.ones(1), max(tolerance, _ROUGH_TOLERANCE))
-        return self._converge(rough.vector, states, weights, tolerance)
+        if (last := self._intact.with_reserves) is None:
+            start = self._converge(start, states[:1], np.ones(1), max(tolerance, _ROUGH_TOLERANCE)).vector
+        else:
+            start = self.from_shares(last)
+        found = self._converge(start, states, weights, tolerance)
+        self._intact.with_reserves = self.as_shares(found.vector)
+        return found
+
+    def as_shares(self, vector: Floats) -> Floats:
+        """Levels as shares of each store, and peaks in kW. In that form a schedule suits another fleet."""
+        return vector / np.where(self._is_level, np.maximum(self.upper, 1e-9), 1)
+
+    def from_shares(self, shares: Floats) -> Floats:
+        if len(shares) != self._layout.size:
+            return 0.5 * self.upper * self._is_level
+        return np.minimum(shares * np.where(self._is_level, self.upper, 1), self.upper)
 
     def _sweep_intact(self, places: Floats) -> float:
         intact = np.zeros((1, len(self._units)), dtype=np.int64)

@@ -1,24 +1,19 @@
-"""What to watch: how far each demand and price may move before re-planning pays, and how near it comes."""
+"""What to watch: how far each demand and price may move before re-planning pays."""
 
 from collections.abc import Sequence
-from math import copysign, isfinite, isinf, nan
+from math import copysign, isinf
 
 from hted.report import charts
-from hted.report.blocks import Block, Card, Coded, Figure, Key, Panel, Section, Text
-from hted.report.palette import BLUE, ORANGE, PALE, SKY, SLATE, VERMILION, Look
+from hted.report.blocks import Card, Coded, Figure, Key, Section, Text
+from hted.report.palette import ORANGE, PALE, SKY, Look
 from hted.report.terms import Row, Terms, rows_of
 from hted.report.wording import is_missing, listed, move, percent
-from hted.results.registry.business import WATCH_POINTS
 from hted.results.results import Results, summary_of
 
 # Each way: the nearest move that triggers a re-plan, and the furthest that does not.
 _SIDES = (("fires_up_at", "quiet_up_to"), ("fires_down_at", "quiet_down_to"))
 _UNTRIED, _PAYS = Key("The limit lies in here", Look(PALE)), Key("Re-planning pays", Look(ORANGE, "/"))
-_GAIN, _THRESHOLD = Key("Net gain of re-planning", Look(BLUE)), Key("Threshold", Look(SLATE, dash="dash"))
-_TRIGGERS = Key("Triggers a re-plan", Look(VERMILION), "diamond")
 _OTHERS_NAMED = 2
-# A gain far above the threshold would flatten a near miss.
-_THRESHOLDS_SHOWN = 3
 
 
 def _bands(results: Results) -> list[Row]:
@@ -68,16 +63,8 @@ def watch_section(results: Results, terms: Terms) -> Section | None:
     words = f"One demand or price moves at a time, from {year} on. The re-planning test was made for {year} alone"
     if year < summary_of(results).stages[0].planned_through:
         words += ", and the same move may trigger a re-plan later in the stage. `hted review` tests a plan in any year"
-    blocks: list[Block] = [Text(f"{words}."), _limits_figure(watch, terms)]
-    if points := rows_of(results.tables.get(WATCH_POINTS.name)):
-        drivers = dict.fromkeys(point["driver"] for point in points)
-        panels = [_gain_panel([point for point in points if point["driver"] == name], terms) for name in drivers]
-        caption = (
-            f"The gain is what a new plan in {year} would save, less what it would cost, discounted. A line that comes "
-            "close to the threshold is a near miss. Gains far beyond it run off the top."
-        )
-        blocks.append(Figure("The gain against the move", caption, panels, 3))
-    return Section("watch", "What to watch", blocks)
+    words += ". `hted sensitivity` shows how near a smaller move comes to a re-plan."
+    return Section("watch", "What to watch", [Text(words), _limits_figure(watch, terms)])
 
 
 def _limits_figure(watch: Sequence[Row], terms: Terms) -> Figure:
@@ -112,24 +99,3 @@ def _limits_figure(watch: Sequence[Row], terms: Terms) -> Figure:
     drawn = charts.panel(series, *axes, "", height_px, barmode="overlay", hovermode=False, annotations=notes)
     caption = "Where no limit is marked, the bar ends at the largest move tried. Not every move in between was tried."
     return Figure("The limits to watch", caption, [drawn])
-
-
-def _gain_panel(points: Sequence[Row], terms: Terms) -> Panel:
-    # A line from the last fall to the first rise would cross the threshold where nothing was tried.
-    gap = dict.fromkeys(("marginal_benefit", "marginal_cost", "threshold"), nan) | {"change": 0.0, "fired": False}
-    driver, points = points[0]["driver"], sorted([*points, gap], key=lambda point: point["change"])
-    moves = [point["change"] for point in points]
-    gains = [point["marginal_benefit"] - point["marginal_cost"] for point in points]
-    thresholds = [point["threshold"] for point in points]
-    top = _THRESHOLDS_SHOWN * max(filter(isfinite, thresholds), default=0.0)
-    top = top or max(filter(isfinite, gains), default=0.0) or 1.0
-    series = [
-        charts.line(_THRESHOLD, moves, thresholds, connectgaps=True),
-        charts.line(_GAIN, moves, gains, marked=True, cliponaxis=True, marker={"size": 5}),
-    ]
-    if fired := [(at, min(gain, top)) for at, gain, point in zip(moves, gains, points, strict=True) if point["fired"]]:
-        series.append(charts.dots(_TRIGGERS, (at for at, _ in fired), (gain for _, gain in fired), hoverinfo="skip"))
-    bottom = max(-top, min(0.0, *filter(isfinite, gains), 0.0))
-    y = charts.value_axis(terms.money_unit, range=charts.numbers([bottom - 0.05 * top, 1.05 * top]))
-    x = charts.share_axis("Move from the forecast", signed=True, nticks=4)
-    return charts.panel(series, x, y, terms.driver(driver), 175)

@@ -2,7 +2,7 @@
 
 from hted.results.registry.column import Column, Unit
 from hted.results.registry.headlines import CO2, ENERGY_NOT_SERVED
-from hted.results.registry.shared import DRIVER, REPLANNING_TEST, YEAR
+from hted.results.registry.shared import YEAR
 from hted.results.registry.table import Table
 
 _CHANGE = Column("change", Unit.SHARE, "Move", "By how much the driver moves")
@@ -72,10 +72,4 @@ ALTERNATIVES = Table(
             "Empty if it would not be, even for nothing",
         ),
     ),
-)
-
-WATCH_POINTS = Table(
-    "watch_points",
-    "Every command that finds the limits to watch has a row for each move that was tried.",
-    (DRIVER, YEAR, _CHANGE, *REPLANNING_TEST),
 )
