@@ -11,6 +11,7 @@ from forecasts.hours import Floats
 
 CONFIDENCE = 0.95
 _TAIL = 0.05
+_NO_SKEW = 1e-6
 # Costs that differ by less than this share are a tie.
 _TIE = 1e-9
 
@@ -41,14 +42,39 @@ def distributions(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def mean_interval(values: Floats) -> tuple[float, float]:
+    """Student's interval on the mean, widened on the side of a long tail by Hall's transformation.
+
+    Hall (1992), On the removal of skewness by transformation, J. R. Statist. Soc. B 54.
+    """
+    if (count := len(values)) < 2:
+        return np.nan, np.nan
+    mean, deviation = values.mean(), values.std(ddof=1)
+    ends = stdtrit(count - 1, (1 + CONFIDENCE) / 2) / np.sqrt(count) * np.array([1, -1])
+    skewness = np.mean(((values - mean) / deviation) ** 3) if deviation else 0.0
+    skewed = ends
+    if abs(skewness) > _NO_SKEW:
+        skewed = 3 / skewness * (np.cbrt(1 + skewness * (ends - skewness / (6 * count))) - 1)
+    return float(mean - deviation * max(ends[0], skewed[0])), float(mean - deviation * min(ends[1], skewed[1]))
+
+
+def _share_interval(differences: Floats, baselines: Floats) -> tuple[float, float]:
+    """On the ratio of their means, by the delta method."""
+    if not (baseline := baselines.mean()):
+        return np.nan, np.nan
+    low, high = mean_interval(differences - differences.mean() / baseline * baselines)
+    return (differences.mean() + low) / abs(baseline), (differences.mean() + high) / abs(baseline)
+
+
 def paired_differences(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
-    """Each policy less each one before it, future by future, with Student's interval on the mean."""
+    """Each policy less each one before it, future by future, with an interval on the mean."""
     rows = []
     for measure in measures:
         table = _by_policy(runs, measure)
         for baseline, policy in combinations(table.columns, 2):
             difference, tie = table[policy] - table[baseline], _TIE * table[baseline].abs()
-            half_width = stdtrit(len(table) - 1, (1 + CONFIDENCE) / 2) * difference.sem() if len(table) > 1 else np.nan
+            low, high = mean_interval(difference.to_numpy(float))
+            share_low, share_high = _share_interval(difference.to_numpy(float), table[baseline].to_numpy(float))
             mean, baseline_mean = difference.mean(), abs(table[baseline].mean())
             rows.append(
                 {
@@ -56,9 +82,11 @@ def paired_differences(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFr
                     "baseline": baseline,
                     "measure": measure,
                     "mean_difference": mean,
-                    "ci95_low": mean - half_width,
-                    "ci95_high": mean + half_width,
+                    "ci95_low": low,
+                    "ci95_high": high,
                     "share_of_baseline": mean / baseline_mean if baseline_mean else np.nan,
+                    "share_ci95_low": share_low,
+                    "share_ci95_high": share_high,
                     "share_lower": (difference < -tie).mean(),
                     "share_higher": (difference > tie).mean(),
                 }
@@ -66,9 +94,13 @@ def paired_differences(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFr
     return pd.DataFrame(rows)
 
 
-def wins(runs: pd.DataFrame) -> pd.DataFrame:
-    """How often each policy is the cheapest. `share_won` splits each tie evenly, so it adds up to 1."""
+def wins(runs: pd.DataFrame, yardstick: str = "") -> pd.DataFrame:
+    """How often each policy is the cheapest. `share_won` splits each tie evenly, so it adds up to 1.
+
+    The `yardstick` is no policy that anyone can follow, so it wins nothing.
+    """
     costs = _by_policy(runs, "total_cost")
+    costs = costs.assign(**{yardstick: np.inf}) if yardstick in costs else costs
     lowest = costs.min(axis=1)
     is_cheapest = costs.le(lowest + _TIE * lowest.abs(), axis=0)
     winners = is_cheapest.sum(axis=1)

@@ -77,19 +77,32 @@ def _hourly_fields(model: object | None) -> dict[str, Hourly]:
     return {field: value for field, value in vars(model).items() if isinstance(value, np.ndarray)} if model else {}
 
 
-def select_days(site: Site, count: int | None = None, added: AddedDays = NO_ADDED_DAYS) -> Days:
-    """At most `count` days (None: no limit), and the `added` ones. Identical days are solved once."""
+def _year_by_days(site: Site) -> tuple[list[str], Floats, int]:
+    """The series' names, their values as [day, series, hour], and how many of them are amounts."""
     series = hourly_series(site)
     # The rest are rules and not amounts, so they keep their values.
     amounts, hours = len(series), np.arange(HOURS_PER_YEAR) % HOURS_PER_DAY
     masks = {FIRST_HOUR: hours == 0, LAST_HOUR: hours == HOURS_PER_DAY - 1, BEFORE_LAST_HOUR: hours < HOURS_PER_DAY - 1}
     series |= {name: mask.astype(float) for name, mask in masks.items()}
     series |= charges_of(site.grid).series()
-    names = list(series)
     year = np.stack([values.reshape(DAYS_PER_YEAR, HOURS_PER_DAY) for values in series.values()], axis=1).astype(float)
+    return list(series), year, amounts
+
+
+def _distinct(year: Floats) -> tuple[Integers, Integers]:
     first_seen: dict[bytes, int] = {}
     first_twin = [first_seen.setdefault(values.tobytes(), day) for day, values in enumerate(year)]
-    chosen, representative_of = np.unique(first_twin, return_inverse=True)
+    return np.unique(first_twin, return_inverse=True)
+
+
+def count_distinct_days(site: Site) -> int:
+    return len(_distinct(_year_by_days(site)[1])[0])
+
+
+def select_days(site: Site, count: int | None = None, added: AddedDays = NO_ADDED_DAYS) -> Days:
+    """At most `count` days (None: no limit), and the `added` ones. Identical days are solved once."""
+    names, year, amounts = _year_by_days(site)
+    chosen, representative_of = _distinct(year)
     values = year[chosen]
     are_exact = count is None or count + len(added) >= len(chosen)
     if count is not None and not are_exact:

@@ -1,15 +1,20 @@
 """The start of the process. It imports next to nothing until it can answer Ctrl-C."""
 
+import gc
 import logging
 import signal
 import sys
 
 from hted.process.interrupts import STOPPED, plain_ctrl_c
 
+# Python's own is 700, at which a fifth of a short command goes on looking for garbage among the imports.
+_NEW_OBJECTS_PER_COLLECTION = 30_000
+
 
 def main() -> None:
     # The command prints its own lines. A library that sets up the root logger must not have them printed twice.
     logging.getLogger("hted").propagate = False
+    gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
     try:
         try:
             with plain_ctrl_c():
@@ -19,6 +24,7 @@ def main() -> None:
         finally:
             # The work is over, and Python's own tidying up would answer with a traceback.
             signal.signal(signal.SIGINT, signal.SIG_IGN)
+            gc.freeze()
     except KeyboardInterrupt:
         sys.exit(STOPPED)
 

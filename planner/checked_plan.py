@@ -19,7 +19,7 @@ from planner.planner import Planner, Report
 from planner.settings import Resolution, Solving
 from planner.statistics import SolverStatistics
 from planner.year.operator import COST_TOLERANCE, Operator
-from planner.year.outages import count_states
+from planner.year.state_count import count_states
 
 # A search on more than twice as many days first finds its start on this many.
 _ROUGH_DAYS = 24

@@ -220,3 +220,13 @@ class HTED(_BuiltIn):
 
 
 POLICIES: dict[str, Policy] = {policy.name: policy for policy in (SSP(), MSP(), HTED())}
+
+
+@dataclass(frozen=True, kw_only=True)
+class EndOfLifeOnly(HTED):
+    """HTED without the monitor's answer to revisions. What it saves on MSP is owed to ends of life alone."""
+
+    name: str = "hted:end_of_life"
+
+    def replans(self, review: Review) -> bool:
+        return bool(review.expiring) and super().replans(review)

@@ -9,6 +9,7 @@ from events.event import Event
 from events.trigger import Verdict
 from forecasts.days import FLAT
 from forecasts.forecast import Forecast
+from forecasts.system.technology import Converter
 from planner.costs import CostLine
 from planner.day.flows import Role, is_carrier
 from planner.fleet.cohort import Fleet
@@ -17,6 +18,9 @@ from planner.statistics import SolverStatistics
 from planner.year.outcome import Operation
 from sim.bill import BillRecord, PeakRecord
 from sim.ledger import LedgerYear
+
+# Of a demand. Outages alone seldom lose as much.
+_SHARE_LOST_IF_SHORT = 0.005
 
 
 class StageTrigger(StrEnum):
@@ -194,3 +198,18 @@ def lost_shares(energy: Iterable[EnergyRecord]) -> dict[tuple[str, int], float]:
         for (carrier, year, role), lost_kwh in kwh.items()
         if role is Role.LOST_LOAD and kwh[carrier, year, Role.DEMAND] < 0
     }
+
+
+def stages_short_of_plant(run: Run) -> list[StageRecord]:
+    """Those that shed load from their first year on, with a converter that could serve it at its `max_units`."""
+    lost = lost_shares(run.energy)
+    return [
+        stage
+        for stage in run.stages
+        if any(
+            lost.get((carrier, stage.start_year), 0.0) > _SHARE_LOST_IF_SHORT
+            for name, technology in stage.forecast.site.technologies.items()
+            if isinstance(technology.device, Converter) and 0 < technology.max_units <= stage.units[name]
+            for carrier in technology.device.outputs
+        )
+    ]

@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from forecasts.errors import InputError, Problem
-from planner.year.outages import MOST_STATES, count_states
+from planner.year.state_count import MOST_STATES, count_states
 from sim.project import Project
 
 # The example's largest Benders iteration at N-2 has about 1 million.

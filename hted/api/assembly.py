@@ -7,12 +7,13 @@ import pandas as pd
 
 from forecasts.hours import DAYS_PER_YEAR
 from hted.case import Case
+from hted.case.amounts import assumed_prices
 from hted.installation import versions
 from hted.report import render_report
 from hted.results import run_warnings
 from hted.results.registry import TABLES
 from hted.results.results import Results
-from hted.results.summary import Horizon, Kind, PriceSummary, SolvingSummary, StageSummary, Summary, TechnologySummary
+from hted.results.summary import Horizon, Kind, SolvingSummary, StageSummary, Summary, TechnologySummary
 from hted.results.summary_dict import to_dict
 from hted.results.tables import stage_summary
 from hted.results.watch_status import WatchStatus
@@ -55,14 +56,6 @@ def case_summary(
         case_fingerprint=case.fingerprint,
         versions=versions(),
     )
-
-
-def assumed_prices(case: Case) -> dict[str, PriceSummary]:
-    start = case.project.site.years.start
-    return {
-        key: PriceSummary(value=own.price.at(start), per=own.per, source=own.source)
-        for key, own in case.defaults.prices.items()
-    }
 
 
 def new_results(

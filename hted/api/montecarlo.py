@@ -20,7 +20,7 @@ from hted.api.options import CaseSource, Options, case_of, with_shared_docs
 from hted.api.policy_names import policy_of, policy_warnings
 from hted.api.session import Session, session
 from hted.case import Case
-from hted.results.registry.headlines import figures_of, measures
+from hted.results.registry.headlines import AT_MAX_UNITS, figures_of, measures
 from hted.results.registry.studies import DIFFERENCES, REGRET, RUNS, STATISTICS, WINS
 from hted.results.registry.table import frames
 from hted.results.results import Results
@@ -89,6 +89,7 @@ def montecarlo(
         The seed of the draws.
     variants : str, Policy or a sequence of them, default None
         Further policies, as `run` takes them. ``"msp:matched"`` plans as often as HTED does in each future.
+        ``"hted:end_of_life"`` ignores revisions, and plans early only where plant reaches the end of its life.
         ``"foresight"`` knows each future from the start, and adds every policy's regret to the tables.
     scheduler : str, default None
         The address of a Dask scheduler. By default the futures run on this machine.
@@ -133,7 +134,9 @@ def montecarlo(
         outcomes = sorted(chain(*finished.values()), key=lambda one: (one.run, names.index(one.policy)))
         failures = [Failure(run=one.run, policy=one.policy, error=one.error) for one in outcomes if one.error]
         summary = replace(summary, seed=seed, futures=runs, failures=failures)
-        summary = summary.with_warnings(*chain(*map(policy_warnings, policies)), *_warnings(work, failures, runs))
+        summary = summary.with_warnings(
+            *chain(*map(policy_warnings, policies)), *_warnings(work, failures, runs), *_unit_warnings(outcomes, runs)
+        )
         if store and store.unmarked:
             summary = summary.with_warnings(
                 f"{len(store.unmarked)} of {runs} futures were saved by an earlier hted, which did not mark them with "
@@ -183,12 +186,13 @@ def _tables(outcomes: list[Outcome]) -> dict[str, pd.DataFrame]:
         return frames({RUNS: runs})
     # Futures that an earlier version saved may lack a figure.
     names = [column.name for column in measures(within=complete.dropna(axis="columns"))]
+    names += [REGRET.name] * (REGRET.name in runs)
     return frames(
         {
             RUNS: runs,
-            STATISTICS: statistics.distributions(runs, [*names, *[REGRET.name] * (REGRET.name in runs)]),
+            STATISTICS: statistics.distributions(runs, names),
             DIFFERENCES: statistics.paired_differences(runs, names),
-            WINS: statistics.wins(runs),
+            WINS: statistics.wins(runs, Foresight.name),
         }
     )
 
@@ -203,3 +207,13 @@ def _warnings(work: Session, failures: list[Failure], runs: int) -> list[str]:
             f"of every policy, which may bias them. runs.csv gives each cause. The first: {failures[0].error}"
         )
     return warnings
+
+
+def _unit_warnings(outcomes: list[Outcome], runs: int) -> list[str]:
+    if not (short := {outcome.run for outcome in outcomes if outcome.figures.get(AT_MAX_UNITS.name)}):
+        return []
+    return [
+        f"In {len(short)} of {runs} futures ({year_spans(short)}), a plan sheds load while plant that could serve it "
+        "is at its max_units. That limit may then decide the cost, and not the policy. Raise max_units, unless the "
+        "site has no room for more. `hted future` saves one of these futures, and `hted run` then names the limit."
+    ]

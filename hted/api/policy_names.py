@@ -9,7 +9,7 @@ from forecasts.errors import Problem
 from hted.api.arguments import is_number
 from hted.case.checks.copied_values import percent_hint
 from sim.foresight import Foresight
-from sim.policies import POLICIES, Policy
+from sim.policies import POLICIES, EndOfLifeOnly, Policy
 
 _LEAST = {"interval": 1, "rtr": 0, "trigger_threshold": 0}
 
@@ -49,6 +49,8 @@ def _parsed(text: str) -> Policy:
     name, _, settings = text.lower().replace(" ", "").partition(":")
     if name == Foresight.name and not settings:
         return Foresight()
+    if f"{name}:{settings}" == EndOfLifeOnly.name:
+        return EndOfLifeOnly()
     if name not in POLICIES:
         choices = f"{', '.join(POLICIES)}, with any settings as in msp:interval=1; or {Foresight.name}, which has none"
         raise ValueError(f"is no policy. Give one of {choices}.")

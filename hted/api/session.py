@@ -29,6 +29,7 @@ from hted.results.storage.locks import locked
 from hted.results.summary import Kind, Summary
 from hted.results.tables import decision_rows
 from hted.results.watch_status import WatchStatus
+from planner import precompile
 from sim.policies import Policy, checked_stage_years
 from sim.simulation import Simulation
 from sim.size import refuse_if_too_large, run_size
@@ -157,6 +158,9 @@ def session(
             problems += check(case.project.site)
         raise_if_any(problems)
         say("preparing the solver", False)
+        if solving.jobs > 1 and (compiler := precompile.start_if_needed()):
+            stack.callback(compiler.wait)
+            stack.callback(compiler.kill)
         context = stack.enter_context(SolverContext(case.project, solving))
         context.dispatcher.report = partial(tell_scenarios, say)
         watch = options.get("watch")

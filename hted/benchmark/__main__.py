@@ -12,6 +12,7 @@ from forecasts.errors import InputError
 from hted.benchmark import commands
 from hted.benchmark.iterations import iteration_rows, similarity_rows
 from hted.benchmark.measurement import Measurement
+from hted.benchmark.releases import FIRST_RELEASE, release_rows
 from hted.benchmark.representative_days import representative_day_rows
 from hted.benchmark.sizing_case import write_sizing_case
 from hted.benchmark.stages import Planned, planned_stages, policy_rows
@@ -46,7 +47,8 @@ _PARTS: dict[str, Callable[[argparse.Namespace], Iterable[Measurement]]] = {
     "runs": lambda _: commands.run_rows(),
     "scaling": lambda _: commands.scaling_rows(),
     "methods": lambda given: commands.method_rows(given.sizing_case),
-    "futures": lambda _: commands.future_rows(),
+    "campus": lambda _: commands.campus_rows(),
+    "release": lambda given: release_rows(given.release),
 }
 
 
@@ -67,6 +69,9 @@ def main() -> None:
         type=float,
         default=25,
         help="in the part `year`, stop PyPSA at this multiple of hted's time; 25 by default",
+    )
+    parser.add_argument(
+        "--release", default=FIRST_RELEASE, help="for the part `release`: a commit of this clone, or a folder of source"
     )
     arguments = parser.parse_args()
     if not 0 < arguments.patience <= 10_000:

@@ -78,21 +78,35 @@ def run_rows() -> Iterator[Measurement]:
     yield {"example": "--help", "s": timed("-m", "hted", "--help").seconds}
 
 
-def future_rows() -> Iterator[Measurement]:
-    options = "--runs 100 --days 12 --jobs 2"
-    with tempfile.TemporaryDirectory() as folder:
-        process = timed("-m", "hted", "montecarlo", "example", *options.split(), "--out", Path(folder) / "results")
-    yield {"hted montecarlo example": options, "s": process.seconds}
+def _ten_times_the_units(case: str = "example") -> str:
+    """Options that cut each of a built-in case's units into ten."""
+    project = load_case(case).project
+    changes = [f"existing.{place}.units={plant.units * 10}" for place, plant in enumerate(project.existing)]
+    for name, entry in project.site.technologies.items():
+        changes += [
+            f"technologies.{name}.unit_size={entry.unit_size / 10}",
+            f"technologies.{name}.max_units={entry.max_units * 10}",
+        ]
+    return " ".join(f"--set {change}" for change in changes)
 
 
-def _ten_times_the_units() -> str:
-    """Options that cut each of the example's units into ten."""
-    technologies = load_case("example").project.site.technologies
-    return " ".join(
-        f"--set technologies.{name}.unit_size={entry.unit_size / 10} "
-        f"--set technologies.{name}.max_units={entry.max_units * 10}"
-        for name, entry in technologies.items()
-    )
+def campus_rows() -> Iterator[Measurement]:
+    few_days = "--days 12 --no-watch"
+    plans = {
+        "all days": "",
+        "all days, --no-watch": "--no-watch",
+        "12 days, --no-watch": few_days,
+        "the same, ten times the units": f"{few_days} {_ten_times_the_units('campus')}",
+        "the same, twice the years": f"{few_days} --set horizon.years=50",
+    }
+    for name, options in plans.items():
+        run = timed_run("campus", options, command="plan")
+        yield {
+            "hted plan campus": name,
+            "s": run.seconds,
+            "of which planning": run.planning_seconds,
+            "peak MB": run.peak_mb,
+        }
 
 
 def scaling_rows() -> Iterator[Measurement]:

@@ -28,10 +28,13 @@ class TimedRun(NamedTuple):
     planning_seconds: float
 
 
-def timed(*arguments: str | Path, most_seconds: float = 3600) -> Timed:
-    """Run Python with these arguments. Raises TimeoutError if it outlasts `most_seconds`."""
+def timed(*arguments: str | Path, most_seconds: float = 3600, source: Path | None = None) -> Timed:
+    """Run Python with these arguments, on the hted in the folder `source` if one is given.
+
+    Raises TimeoutError if it outlasts `most_seconds`.
+    """
     command = [sys.executable, "-m", "hted.benchmark.stopwatch", str(most_seconds), *map(str, arguments)]
-    process = subprocess.run(command, capture_output=True, text=True)
+    process = subprocess.run(command, capture_output=True, text=True, cwd=source)
     if process.returncode:
         raise RuntimeError(f"{' '.join(command[4:])} failed:\n{process.stderr}")
     if (figures := json.loads(process.stdout)) is None:
@@ -39,16 +42,18 @@ def timed(*arguments: str | Path, most_seconds: float = 3600) -> Timed:
     return Timed(*figures)
 
 
-def timed_run(case: str | Path, options: str = "", most_seconds: float = 3600) -> TimedRun:
-    """`hted run`, with its results and report written."""
+def timed_run(case: str | Path, options: str = "", most_seconds: float = 3600, command: str = "run") -> TimedRun:
+    """`hted run` or `hted plan`, with its results and report written."""
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "results"
-        process = timed("-m", "hted", "run", case, "--quiet", "--out", out, *options.split(), most_seconds=most_seconds)
+        process = timed(
+            "-m", "hted", command, case, "--quiet", "--out", out, *options.split(), most_seconds=most_seconds
+        )
         stages, timing = pd.read_csv(out / "stages.csv"), pd.read_csv(out / "timing.csv")
         return TimedRun(
             seconds=process.seconds,
             peak_mb=process.peak_mb,
-            total_cost=json.loads((out / "summary.json").read_text("utf-8"))["total_cost"],
+            total_cost=pd.read_csv(out / "ledger.csv")["total_cost"].sum(),
             first_objective=stages["planned_cost"][0] + stages["rtr_surcharge"][0],
             worst_gap=stages["gap"].max(),
             scenarios=int(stages["scenarios"].sum()),

@@ -9,22 +9,21 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any
 
-from forecasts.days import select_days
+from forecasts.days import count_distinct_days
 from forecasts.errors import InputError, Problem
 from forecasts.hours import DAYS_PER_YEAR, HOURS_PER_YEAR
 from forecasts.profiles.tariffs import MONTH_OF_HOUR
 from forecasts.system.site import Site
-from hted.api.assembly import assumed_prices
 from hted.case import Case
+from hted.case.amounts import amount, assumed_prices
 from hted.cli.terminal import print_table
-from hted.report.wording import amount
 from hted.results.storage.writing import WriteError, write_files
 from sim.size import refuse_if_too_large, run_size, size_warnings
 
 
 def describe_case(case: Case, days: int | None) -> dict[str, Any]:
     project = case.project
-    distinct_days = min(len(select_days(project.site)), days or DAYS_PER_YEAR)
+    distinct_days = min(count_distinct_days(project.site), days or DAYS_PER_YEAR)
     size = run_size(project, distinct_days, project.planning.interval)
     refuse_if_too_large(size)
     series = {

@@ -27,7 +27,7 @@ from hted.report.wording import (
     period,
     policy_name,
 )
-from hted.results.registry.headlines import COST_COLUMNS, measures
+from hted.results.registry.headlines import CASH_COST, COST_COLUMNS, measures
 from hted.results.registry.runs import STAGES, WATCH
 from hted.results.registry.studies import DIFFERENCES, REGRET, RTR, SENSITIVITY, ZERO_CARBON
 from hted.results.registry.table import Table
@@ -186,19 +186,21 @@ def _montecarlo(results: Results) -> None:
     print_table(f"Over {statistics['futures'].iloc[0]} of {summary_of(results).futures} futures", header, rows)
     if REGRET.name in others:
         print(f"\n{fill(YARDSTICK, 118)}")
-    differences = results["differences"].query("measure == 'total_cost' and (policy == 'hted' or baseline == 'hted')")
-    pairs = (
-        (
-            f"{r.policy} - {r.baseline}",
-            amount(r.mean_difference),
-            f"{amount(r.ci95_low)} to {amount(r.ci95_high)}",
-            change(r.share_of_baseline, 2),
-            f"{r.share_lower:.0%}",
-        )
-        for r in differences.itertuples()
-    )
+    differences = results["differences"].query("policy == 'hted' or baseline == 'hted'")
     mean, *shares = DIFFERENCES.headings("mean_difference", "share_of_baseline", "share_lower").values()
-    print_table("Paired differences in cost", ("Pair", mean, "95% interval", *shares), pairs)
+    for measure, title in (("total_cost", "cost"), (CASH_COST.name, "cash cost, which leaves out lost load")):
+        pairs = [
+            (
+                f"{r.policy} - {r.baseline}",
+                amount(r.mean_difference),
+                f"{amount(r.ci95_low)} to {amount(r.ci95_high)}",
+                change(r.share_of_baseline, 2),
+                f"{r.share_lower:.0%}",
+            )
+            for r in differences[differences["measure"] == measure].itertuples()
+        ]
+        if pairs:
+            print_table(f"Paired differences in {title}", ("Pair", mean, "95% interval", *shares), pairs)
 
 
 def _columns(title: str, table: Table, frame: pd.DataFrame, shows: Mapping[str, _Show], **headings: str) -> None:

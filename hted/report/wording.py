@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable, Sequence
 
 from forecasts.hours import DAYS_PER_YEAR
+from hted.case.amounts import NO_VALUE, amount
 from hted.results.roadmap import Action
 from hted.results.summary import StageSummary, Summary
 from sim.foresight import Foresight
 from sim.policies import POLICIES
 
-NO_VALUE = "-"
 ACTION_NAMES = {Action.BUY: "Buy", Action.RENEW: "Renew", Action.RETIRE: "Retire early", Action.EXPIRE: "End of life"}
 _SPELLED_OUT = {
     "ssp": "SSP is single-stage planning",
@@ -30,15 +30,6 @@ UNPROVEN_GAP = (
 def is_missing(value: float | None) -> bool:
     """Tables hold NaN where a summary holds None."""
     return value is None or math.isnan(value)
-
-
-def amount(value: float | None) -> str:
-    """Whole numbers where they are large, and three figures where they are small."""
-    if value is None or math.isnan(value):
-        return NO_VALUE
-    if math.isinf(value):
-        return "unlimited"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 4) + 0.0:.3g}"
 
 
 def rounded(value: float) -> str:

@@ -13,6 +13,7 @@ from enum import StrEnum
 from typing import Any, TypeVar
 
 from experiments.carbon import PriceRange
+from hted.case.amounts import PriceSummary
 from hted.results.watch_status import WatchStatus
 from planner.costs import CostLine
 from planner.settings import Finance, Planning
@@ -99,19 +100,6 @@ class TechnologySummary:
     label: str
     unit_size: float
     size_unit: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class PriceSummary:
-    value: float
-    per: str
-    source: str
-
-    def stated(self, currency: str, key: str) -> str:
-        if key.endswith("_share"):
-            return f"{100 * self.value:.3g} % {self.per}"
-        number = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
-        return " ".join(filter(None, (number, currency, self.per)))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -80,7 +80,7 @@ def take_start(starts: Starts, day: int, inverse: Inverse, vertex: Vertex) -> No
         vertex.basis[row], vertex.row_of[starts.basis[day, row]] = starts.basis[day, row], row
     for flow in range(starts.at_upper.shape[1]):
         write(vertex.side, flow, AT_LOWER)
-        hours = np.int64(starts.at_upper[day, flow])
+        hours = int(starts.at_upper[day, flow])
         while hours:
             vertex.side[HOURS * flow + lowest_bit(hours)] = AT_UPPER
             hours &= hours - 1

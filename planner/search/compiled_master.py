@@ -36,7 +36,7 @@ class CompiledMaster:
         self._choices, self._cuts = choices, cuts
 
     def relax(self, node: NodeBounds, rows: Floats, cutoff: float, tolerance: float) -> Relaxed:
-        return Relaxed(*_relax(self._choices, self._cuts.arrays, node.lower, node.upper, rows, cutoff, tolerance))
+        return Relaxed(*relax_node(self._choices, self._cuts.arrays, node.lower, node.upper, rows, cutoff, tolerance))
 
 
 class _Lp(NamedTuple):
@@ -147,7 +147,7 @@ def _dual_bound(lp: _Lp, cost: Floats, reduced: Floats) -> float:
 
 
 @entry
-def _relax(
+def relax_node(
     choices: Choices,
     cuts: CutArrays,
     lower: Integers,

@@ -23,6 +23,7 @@ COST_TOLERANCE, LOST_LOAD_TOLERANCE, NEGLIGIBLE_DEMAND_SHARE = 0.005, 0.1, 1e-5
 
 # A sample of a year starts with this many scenarios, and grows until its standard error is within the tolerances.
 _FIRST_SAMPLE, _LARGEST_SAMPLE, _STANDARD_ERRORS = 4000, 256_000, 3
+_FIRST_SAMPLE_PER_DAY = 80
 _MOST_STATES_TO_SCHEDULE_FOR = 32
 # Of a year's cost, in the search for its schedule.
 _LEAST_TOLERANCE, _TOLERANCE_FOR_ANY_PRICE, _TOLERANCE_OF_ESTIMATES = 1e-7, 1e-6, 1e-3
@@ -175,7 +176,8 @@ class Operator:
     def _sampled(self, model: DayModel, units: Integers, shadow: Shadow, found: Scheduled | None = None) -> Outcome:
         """One sample serves all shadow prices, so that a CO2 cap sees one year."""
         if (key := (model, units.tobytes())) not in self._samples:
-            scenarios, first = _FIRST_SAMPLE // self._summed_years, shadow if found else UNPRICED
+            scenarios = min(_FIRST_SAMPLE // self._summed_years, _FIRST_SAMPLE_PER_DAY * len(model.calendar.repeats))
+            first = shadow if found else UNPRICED
             draw = model.year % self._summed_years / self._summed_years
             while True:
                 states = likely_states(units, model.unavailability, scenarios, draw)

@@ -7,16 +7,7 @@ import numpy as np
 from forecasts.errors import InputError, Problem
 from forecasts.hours import Floats, Integers
 from planner.compiled import entry, inner
-
-# The built-in example has about 30 states at N-1, 400 at N-2 and 4,000 at N-3.
-MOST_STATES = 20_000
-
-
-def count_states(units: Integers, order: int) -> int:
-    ways = [1] + [0] * order
-    for count in units.tolist():
-        ways = [sum(ways[max(0, down - count) : down + 1]) for down in range(order + 1)]
-    return sum(ways)
+from planner.year.state_count import MOST_STATES, count_states
 
 
 def outage_states(units: Integers, can_fail: np.ndarray, order: int) -> Integers:

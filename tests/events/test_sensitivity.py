@@ -1,5 +1,7 @@
 """Revisions and curves, with an appraisal that only notes which forecasts it is asked about."""
 
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -29,7 +31,7 @@ def curves_around(planned):
         saving = forecast.factor(GAS, 2027)
         return Appraisal(capital_carrying_on=0, running_carrying_on=saving, capital_replanned=0, running_replanned=0)
 
-    return SensitivityCurves(planned, appraise), asked
+    return SensitivityCurves(planned, SimpleNamespace(appraise=appraise)), asked
 
 
 def factors(forecast):

@@ -41,7 +41,10 @@ def appraised(monkeypatch):
             capital_carrying_on=0, running_carrying_on=5000 + saving, capital_replanned=0, running_replanned=5000
         )
 
-    monkeypatch.setattr("sim.solver_context.Appraiser", lambda solver, *given: partial(appraise, *given))
+    def stand_in(solver, stage, statistics, memory):
+        return SimpleNamespace(appraise=partial(appraise, stage, statistics), gains=lambda forecast, amount: None)
+
+    monkeypatch.setattr("sim.solver_context.Appraiser", stand_in)
     return stages
 
 

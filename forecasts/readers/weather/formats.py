@@ -25,6 +25,7 @@ Rows: TypeAlias = list[tuple[int, list[str]]]
 _PVLIB_NAMES = {"ghi": "ghi", "dni": "dni", "dhi": "dhi", "temperature": "temp_air", "wind_speed": "wind_speed"}
 _EPW_MISSING = {"ghi": 9999, "dni": 9999, "dhi": 9999, "temperature": 99.9, "wind_speed": 999}
 _TMY3_MISSING = -9900
+_TMY3_COLUMN = re.compile(r"(Date|Time|GHI|DNI|DHI|Dry-bulb|Wspd) \(")
 _EPW_FIELDS = 35
 # NSRDB takes its wind from the 2 m level of the MERRA-2 reanalysis.
 NSRDB_WIND_HEIGHT_M = 2.0
@@ -81,7 +82,9 @@ def read_pvgis_json(text: str) -> WeatherSource:
 
 def _as_published(sheet: Sheet) -> Rows:
     """Undoes what a spreadsheet adds: blank rows, padding and decimal commas."""
-    rows = [(number, row) for number, row in enumerate(sheet.rows, 1) if "".join(row).strip() and row[0][:3] != "```"]
+    rows = [
+        (number, row) for number, row in enumerate(sheet.rows, 1) if any(map(str.strip, row)) and row[0][:3] != "```"
+    ]
     if sheet.delimiter != ",":
         rows = [(number, [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell) for cell in row]) for number, row in rows]
     return [(number, _trimmed(row)) for number, row in rows]
@@ -91,7 +94,7 @@ def _trimmed(row: list[str]) -> list[str]:
     end = len(row)
     while not row[end - 1].strip():
         end -= 1
-    return row[:end]
+    return row if end == len(row) else row[:end]
 
 
 def _as_csv(rows: Rows) -> io.StringIO:
@@ -168,6 +171,9 @@ def _tmy3(rows: Rows) -> WeatherSource:
 
     # pvlib would move a 29 February onto 1 March.
     rows = [(number, row) for number, row in rows if not re.match(r"0?2/29/", row[0])]
+    # Nine in ten of its columns are of no use here, and take most of the time to read.
+    used = [place for place, name in enumerate(rows[1][1]) if _TMY3_COLUMN.match(" ".join(name.split()))]
+    rows[1:] = [(number, [row[place] for place in used if place < len(row)]) for number, row in rows[1:]]
     data, site = read_tmy3(_as_csv(rows), coerce_year=PLACEHOLDER_YEAR + 1)
     if not (data.index.is_monotonic_increasing and data.index[-1].day_of_year == 1):
         raise ValueError("not one year in order")

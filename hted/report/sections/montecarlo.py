@@ -14,6 +14,7 @@ from hted.results.registry.headlines import CO2, ENERGY_NOT_SERVED, TOTAL_COST, 
 from hted.results.registry.studies import DIFFERENCES, REGRET, RUNS, STATISTICS, WINS
 from hted.results.results import Results, summary_of
 from hted.results.summary import Failure, needed
+from planner.costs import CostLine
 
 # Dots for more futures than this would only slow the page. Every statistic uses them all.
 _MOST_DOTS = 500
@@ -40,6 +41,10 @@ def section(results: Results, terms: Terms) -> Section:
         rows = [row for row in rows_of(results["runs"]) if row["run"] not in failed]
         futures = {name: [row for row in rows if row["policy"] == name] for name in terms.policies}
         wins, differences = rows_of(results["wins"]), rows_of(results["differences"])
+        paired_measures = [
+            *other_measures(statistics),
+            *[REGRET] * any(r["measure"] == REGRET.name for r in differences),
+        ]
         blocks += [
             _distributions(statistics, futures, terms),
             _statistics_table(statistics, wins, terms),
@@ -47,7 +52,7 @@ def section(results: Results, terms: Terms) -> Section:
             _difference_table("Every pair of policies", differences, "total_cost", terms),
             Fold(
                 "Paired differences in the other figures",
-                [_difference_table(c.heading, differences, c.name, terms) for c in other_measures(statistics)],
+                [_difference_table(c.heading, differences, c.name, terms) for c in paired_measures],
             ),
             Beside([_wins(wins, terms), _against_replans(futures, terms)]),
         ]
@@ -63,7 +68,8 @@ def other_measures(statistics: Sequence[Row]) -> list[Column]:
 def mean_columns(statistics: Sequence[Row]) -> list[Column]:
     """Those whose means stand beside the cost. Only a study with foresight has a regret."""
     has_regret = any(row["measure"] == REGRET.name for row in statistics)
-    return [*[REGRET] * has_regret, *other_measures(statistics)]
+    # The cost of lost load is what the cash cost leaves of the total.
+    return [*[REGRET] * has_regret, *(c for c in other_measures(statistics) if c.name != CostLine.RELIABILITY)]
 
 
 def statistics_header(statistics: Sequence[Row]) -> list[str]:
@@ -136,11 +142,14 @@ def _differences(pairs: Sequence[Row], futures: _Futures, terms: Terms) -> Figur
             x.append(hted["total_cost"] - other["total_cost"])
             # The golden ratio scatters the dots evenly, and alike each time.
             y.append(place + 0.5 * ((0.5 + index * 0.618034) % 1 - 0.5))
-    half_widths = charts.numbers(pair["ci95_high"] - pair["mean_difference"] for pair in pairs)
+    intervals = {
+        "array": charts.numbers(pair["ci95_high"] - pair["mean_difference"] for pair in pairs),
+        "arrayminus": charts.numbers(pair["mean_difference"] - pair["ci95_low"] for pair in pairs),
+    }
     means = charts.numbers(pair["mean_difference"] for pair in pairs)
     series = [
         charts.dots(_FUTURE, charts.numbers(x), y, 7, opacity=0.6, hoverinfo="x"),
-        charts.dots(_MEAN, means, range(len(pairs)), 12, error_x={"array": half_widths, "color": INK}, hoverinfo="x"),
+        charts.dots(_MEAN, means, range(len(pairs)), 12, error_x=intervals | {"color": INK}, hoverinfo="x"),
     ]
     names = [f"HTED less {terms.policies[pair['baseline']].label}" for pair in pairs]
     axes = charts.value_axis(f"Difference in cost, {terms.money_unit}"), charts.name_axis(names)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hted.results.registry.column import Column, Unit
 from planner.costs import CostLine
-from sim.records import Run, StageTrigger
+from sim.records import Run, StageTrigger, stages_short_of_plant
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,16 @@ ENERGY_NOT_SERVED = Column(
     "Energy not served",
     "Expected energy not served (EENS), or what was not served where failures are sampled",
 )
+CASH_COST = Column(
+    "cash_cost", Unit.MONEY, "Cash cost", "The total cost without the value of energy not served", is_optional=True
+)
+AT_MAX_UNITS = Column(
+    "stages_at_max_units",
+    Unit.NONE,
+    "Stages short of plant",
+    "Plans that leave over 0.5 % of a demand unserved in their first year, with a converter for it at `max_units`",
+    is_optional=True,
+)
 CO2 = Column("co2_tonnes", Unit.TONNES, "CO2", "Emissions from fuels and grid power, net of any credits")
 STAGE_COUNT = Column("stages", Unit.NONE, "Stages", "How many plans were made")
 
@@ -51,12 +61,24 @@ HEADLINES = (
     Figure(ENERGY_NOT_SERVED, lambda run: run.energy_not_served_kwh),
     Figure(CO2, lambda run: run.co2_tonnes),
 )
-_OF_STAGES = (
+_FURTHER = (
+    Figure(CASH_COST, lambda run: run.total_cost - run.costs[CostLine.RELIABILITY]),
     Figure(STAGE_COUNT, lambda run: len(run.stages)),
     Figure(
         Column("event_stages", Unit.NONE, "Stages begun by an event", "Plans made ahead of the scheduled review"),
         lambda run: sum(stage.trigger is StageTrigger.EVENT for stage in run.stages),
     ),
+    Figure(
+        Column(
+            "end_of_life_stages",
+            Unit.NONE,
+            "Stages begun by an end of life",
+            "Those of the plans ahead of the scheduled review in whose first year plant reaches the end of its life",
+            is_optional=True,
+        ),
+        lambda run: sum(stage.trigger is StageTrigger.EVENT and bool(stage.expired) for stage in run.stages),
+    ),
+    Figure(AT_MAX_UNITS, lambda run: len(stages_short_of_plant(run))),
     Figure(
         Column("largest_gap", Unit.SHARE, "Largest gap", "The largest optimality gap of any stage"),
         lambda run: max(stage.plan.gap for stage in run.stages),
@@ -65,16 +87,18 @@ _OF_STAGES = (
 FIGURE_COLUMNS = (
     TOTAL_COST,
     *COST_COLUMNS.values(),
-    *(figure.column for figure in (*HEADLINES, *_OF_STAGES) if figure.column is not TOTAL_COST),
+    *(figure.column for figure in (*HEADLINES, *_FURTHER) if figure.column is not TOTAL_COST),
 )
 
 
 def figures_of(run: Run) -> dict[str, float]:
     """By the names of `FIGURE_COLUMNS`."""
     costs = {line.value: cost for line, cost in run.costs.items()}
-    return {figure.column.name: figure.of(run) for figure in (*HEADLINES, *_OF_STAGES)} | costs
+    return {figure.column.name: figure.of(run) for figure in (*HEADLINES, *_FURTHER)} | costs
 
 
 def measures(within: Container[str]) -> list[Column]:
     """What policies are compared by, the total cost first. Results saved earlier may lack some."""
-    return [column for column in (*(figure.column for figure in HEADLINES), STAGE_COUNT) if column.name in within]
+    money = TOTAL_COST, CASH_COST, COST_COLUMNS[CostLine.RELIABILITY]
+    others = (figure.column for figure in HEADLINES if figure.column is not TOTAL_COST)
+    return [column for column in (*money, *others, STAGE_COUNT) if column.name in within]

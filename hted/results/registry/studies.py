@@ -88,9 +88,22 @@ DIFFERENCES = Table(
         Column("baseline", Unit.NONE, "Baseline", "The policy that it is compared with"),
         _MEASURE,
         Column("mean_difference", Unit.OF_ROW, "Mean", "The mean of the policy less the baseline"),
-        Column("ci95_low", Unit.OF_ROW, "95% interval, from", "The lower end of Student's 95 % interval on that mean"),
+        Column(
+            "ci95_low",
+            Unit.OF_ROW,
+            "95% interval, from",
+            "The lower end of the [95 % interval](commands.md#intervals) on that mean",
+        ),
         Column("ci95_high", Unit.OF_ROW, "95% interval, to", "Its upper end"),
         Column("share_of_baseline", Unit.SHARE, "Share", "The mean difference over the baseline's mean"),
+        Column(
+            "share_ci95_low",
+            Unit.SHARE,
+            "Share, from",
+            "The lower end of the 95 % interval on that share",
+            is_optional=True,
+        ),
+        Column("share_ci95_high", Unit.SHARE, "Share, to", "Its upper end", is_optional=True),
         Column("share_lower", Unit.SHARE, "Lower in", "The futures in which the policy is lower"),
         Column("share_higher", Unit.SHARE, "Higher in", "The futures in which it is higher"),
     ),
@@ -98,7 +111,7 @@ DIFFERENCES = Table(
 
 WINS = Table(
     "wins",
-    "`montecarlo` writes a row for each policy.",
+    "`montecarlo` writes a row for each policy. Foresight is a yardstick, and wins nothing.",
     (
         POLICY,
         Column("outright", Unit.NONE, "Alone", "The futures in which it alone is the cheapest"),
