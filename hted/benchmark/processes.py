@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
+_STOPWATCH = Path(__file__).with_name("stopwatch.py")
+
 
 class Timed(NamedTuple):
     seconds: float
@@ -33,7 +35,7 @@ def timed(*arguments: str | Path, most_seconds: float = 3600, source: Path | Non
 
     Raises TimeoutError if it outlasts `most_seconds`.
     """
-    command = [sys.executable, "-m", "hted.benchmark.stopwatch", str(most_seconds), *map(str, arguments)]
+    command = [sys.executable, "-P", str(_STOPWATCH), str(most_seconds), *map(str, arguments)]
     process = subprocess.run(command, capture_output=True, text=True, cwd=source)
     if process.returncode:
         raise RuntimeError(f"{' '.join(command[4:])} failed:\n{process.stderr}")

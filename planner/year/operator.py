@@ -23,7 +23,7 @@ COST_TOLERANCE, LOST_LOAD_TOLERANCE, NEGLIGIBLE_DEMAND_SHARE = 0.005, 0.1, 1e-5
 
 # A sample of a year starts with this many scenarios, and grows until its standard error is within the tolerances.
 _FIRST_SAMPLE, _LARGEST_SAMPLE, _STANDARD_ERRORS = 4000, 256_000, 3
-_FIRST_SAMPLE_PER_DAY = 80
+_FIRST_SAMPLE_PER_DAY, _SAMPLE_GROWTH = 80, (1.5, 4)
 _MOST_STATES_TO_SCHEDULE_FOR = 32
 # Of a year's cost, in the search for its schedule.
 _LEAST_TOLERANCE, _TOLERANCE_FOR_ANY_PRICE, _TOLERANCE_OF_ESTIMATES = 1e-7, 1e-6, 1e-3
@@ -69,6 +69,8 @@ class Operator:
         self.starts = self._scheduler.starts
         self._tallies: dict[tuple[DayModel, Shadow], dict[bytes, Floats]] = {}
         self._samples: dict[tuple[DayModel, bytes], tuple[list[Block], dict[Shadow, Outcome]]] = {}
+        # By the number of days: the size that the last of the summed years needed, with which the next begins.
+        self._sample_sizes: dict[int, int] = {}
         self._kept_bytes = 0
 
     def outcomes(
@@ -177,15 +179,19 @@ class Operator:
         """One sample serves all shadow prices, so that a CO2 cap sees one year."""
         if (key := (model, units.tobytes())) not in self._samples:
             scenarios = min(_FIRST_SAMPLE // self._summed_years, _FIRST_SAMPLE_PER_DAY * len(model.calendar.repeats))
+            scenarios = self._sample_sizes.get(size_key := len(model.days), scenarios)
             first = shadow if found else UNPRICED
             draw = model.year % self._summed_years / self._summed_years
             while True:
                 states = likely_states(units, model.unavailability, scenarios, draw)
                 blocks = sampled_blocks(*states, model.calendar.repeats, scenarios, draw)
                 outcome = self._solve_blocks(model, units, blocks, first, found)
-                if scenarios >= _LARGEST_SAMPLE or _is_precise(outcome, blocks, self._for_cuts, self._summed_years):
+                excess = _error_share(outcome, blocks, self._for_cuts, self._summed_years)
+                if scenarios >= _LARGEST_SAMPLE or excess <= 1:
                     break
-                scenarios *= 4
+                scenarios = min(_LARGEST_SAMPLE, round(scenarios * np.clip(excess**2, *_SAMPLE_GROWTH)))
+            if self._summed_years > 1:
+                self._sample_sizes[size_key] = scenarios
             self._samples[key] = blocks, {first: outcome}
         blocks, solved = self._samples[key]
         if shadow not in solved:
@@ -239,8 +245,8 @@ def _states_to_schedule_for(model: DayModel, units: Integers, order: int | None)
     return states, weights, order is not None
 
 
-def _is_precise(outcome: Outcome, blocks: list[Block], in_cost_only: bool, summed_years: int) -> bool:
-    """By the variance of Horvitz and Thompson, which is 0 where every state is sure to be drawn."""
+def _error_share(outcome: Outcome, blocks: list[Block], in_cost_only: bool, summed_years: int) -> float:
+    """Of the error that is allowed. By Horvitz and Thompson's variance, which is 0 where every state is drawn."""
     model, sizes = outcome.expected.model, [len(block.states) for block in blocks]
     figures = np.column_stack([outcome.tallies[:, COST], outcome.tallies[:, -len(model.flows) :] @ model.is_unserved])
     intact = np.repeat(np.cumsum([0, *sizes[:-1]]), sizes)
@@ -248,4 +254,4 @@ def _is_precise(outcome: Outcome, blocks: list[Block], in_cost_only: bool, summe
     errors = np.sqrt((variances * outcome.weights**2) @ (figures - figures[intact]) ** 2 / summed_years)
     lost_kwh = max(LOST_LOAD_TOLERANCE * outcome.expected.lost_load_kwh, NEGLIGIBLE_DEMAND_SHARE * model.demand_kwh)
     allowed = COST_TOLERANCE * abs(outcome.objective), np.inf if in_cost_only else lost_kwh
-    return bool((_STANDARD_ERRORS * errors <= allowed).all())
+    return float((_STANDARD_ERRORS * errors / np.maximum(allowed, np.finfo(float).eps)).max())

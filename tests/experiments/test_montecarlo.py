@@ -249,3 +249,16 @@ def test_the_outage_order_is_settled_once_whatever_the_jobs(monkeypatch):
     assert checked == [(2026, 2)] * 2
     assert alone["energy_not_served_kwh"].min() > 0
     assert_frame_equal(alone, shared, check_exact=True)
+
+
+@pytest.mark.parametrize(("most_units", "short_stages"), [(1, 1), (2, 0)])
+def test_cash_stands_apart_from_lost_load_and_a_limit_that_sheds_load_is_named(most_units, short_stages):
+    # Demand doubles in 2027, and MSP learns of it in 2029.
+    limits = {"technologies.pump": None, "technologies.boiler.max_units": most_units, "uncertainty.keep_events": True}
+    results = hted.montecarlo(heating(UNCERTAIN | event("demand.heat", 2) | limits | {"uncertainty.drivers": {}}), 1)
+    msp, years_short = results["runs"].set_index("policy").loc["msp"], 5 if most_units == 1 else 2
+    assert msp["reliability"] == pytest.approx(years_short * 876_000 * 2)
+    assert msp["cash_cost"] == pytest.approx((1 + 2 * 5 - years_short) * (BOILER_CAPITAL + GAS_BILL))
+    assert msp["stages_at_max_units"] == short_stages
+    assert any("is at its max_units" in warning for warning in results.summary["warnings"]) == bool(short_stages)
+    assert {"cash_cost", "reliability"} <= set(results["differences"]["measure"])

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from experiments import statistics
-from experiments.statistics import conditional_value_at_risk, wins
+from experiments.statistics import conditional_value_at_risk, mean_interval, wins
 
 MEASURES = ("total_cost", "co2_tonnes")
 distributions = partial(statistics.distributions, measures=MEASURES)
@@ -45,7 +45,9 @@ def test_differences_are_paired_by_future_whatever_the_order_of_rows():
     table = runs(msp=msp, hted=hted)
     (row,) = of_cost(paired_differences(table.iloc[[0, 9, 3, 5, 1, 8, 2, 7, 4, 6]]))
     assert (row["policy"], row["baseline"]) == ("hted", "msp")
-    assert (row["ci95_low"], row["ci95_high"]) == pytest.approx(stats.ttest_rel(hted, msp).confidence_interval(0.95))
+    # The differences trail off downwards, so only that end goes beyond Student's.
+    low, high = stats.ttest_rel(hted, msp).confidence_interval(0.95)
+    assert (row["ci95_low"] < low, row["ci95_high"]) == (True, pytest.approx(high))
     shares = [row[name] for name in ("mean_difference", "share_of_baseline", "share_lower", "share_higher")]
     assert shares == pytest.approx([-15, -0.05, 0.6, 0.2])
 
@@ -75,3 +77,31 @@ def test_a_future_that_failed_once_is_left_out_for_all_and_counted():
         (2, 1, 18),
     ]
     assert wins(table)["share_won"].tolist() == [0, 1]
+
+
+def test_the_interval_of_symmetric_values_is_students():
+    values = np.array([1.0, 4, 5, 6, 9])
+    assert mean_interval(values) == pytest.approx(stats.ttest_1samp(values, 0).confidence_interval(0.95))
+    assert mean_interval(np.full(3, 7.0)) == (7, 7)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_interval_holds_the_mean_of_a_long_tail_more_often_than_students(sign):
+    samples, mean = sign * np.random.default_rng(0).lognormal(0, 1.5, (1000, 40)), sign * np.exp(1.5**2 / 2)
+    students = np.column_stack(stats.ttest_1samp(samples, 0, axis=1).confidence_interval(0.95))
+    held = [np.mean([low <= mean <= high for low, high in ends]) for ends in (map(mean_interval, samples), students)]
+    assert held[1] < 0.85 < 0.88 < held[0]
+
+
+def test_a_share_that_is_the_same_in_every_future_is_certain_however_the_costs_spread():
+    (row,) = of_cost(paired_differences(runs(msp=[10, 100, 1000], hted=[8, 80, 800])))
+    assert (row["share_ci95_low"], row["share_ci95_high"]) == pytest.approx((-0.2, -0.2))
+    (row,) = of_cost(paired_differences(runs(msp=[50, 50, 50], hted=[30, 40, 50])))
+    assert (row["share_ci95_low"], row["share_ci95_high"]) == pytest.approx(
+        (row["ci95_low"] / 50, row["ci95_high"] / 50)
+    )
+
+
+def test_the_yardstick_wins_nothing():
+    table = wins(runs(msp=[5, 5], hted=[4, 6], foresight=[1, 1]), "foresight")
+    assert table["share_won"].tolist() == [0.5, 0.5, 0]

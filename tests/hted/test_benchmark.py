@@ -7,6 +7,7 @@ from hted import load_case, run
 from hted.benchmark import commands
 from hted.benchmark.iterations import iteration_rows, similarity_rows
 from hted.benchmark.processes import TimedRun, timed
+from hted.benchmark.releases import release_rows
 from hted.benchmark.representative_days import representative_day_rows
 from hted.benchmark.sizing_problem import sizing_problem
 from hted.benchmark.stages import planned_stages
@@ -117,3 +118,10 @@ def test_pypsa_finds_the_same_cost_with_a_store_and_a_demand_charge():
     results = run(case, "ssp", watch=False)
     assert results["fleet"]["units"].sum() > 0
     assert solve(problem) == pytest.approx(results.summary["total_cost"], rel=1e-6)
+
+
+def test_an_earlier_release_is_run_from_its_own_folder(tmp_path):
+    (tmp_path / "only_there.py").write_text("print(6 * 7)")
+    assert timed("-m", "only_there", source=tmp_path).output == "42\n"
+    with pytest.raises(InputError, match="neither a folder"):
+        next(release_rows("no such commit"))

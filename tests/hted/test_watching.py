@@ -38,7 +38,7 @@ def failing(*_):
 def test_skipping_tries_no_move_and_changes_nothing_else(tmp_path, monkeypatch):
     whole = hted.compare("site")
     assert [len(part["watch"]) for part in (whole, *whole.runs.values())] == [3] * 4
-    monkeypatch.setattr(Probe, "at", failing)
+    monkeypatch.setattr(Probe, "fires", failing)
     assert "were skipped" in succeed("compare", "site", "--no-watch", "--out", "out").out
     skipped = hted.load_results("out")
     assert (whole.summary["watch_status"], skipped.summary["watch_status"]) == ("found", "skipped")
@@ -54,7 +54,7 @@ def test_skipping_tries_no_move_and_changes_nothing_else(tmp_path, monkeypatch):
 )
 @pytest.mark.parametrize("arguments", [["plan"], ["compare"], ["montecarlo", "--runs", 2, "--jobs", 1]])
 def test_a_stop_or_a_failure_in_the_search_keeps_the_plan(arguments, fault, status, words, tmp_path, monkeypatch):
-    monkeypatch.setattr(Probe, "at", fault)
+    monkeypatch.setattr(Probe, "fires", fault)
     ended = command(*arguments, "site", "--quiet", "--out", "out")
     assert (ended.status, words in ended.err) == (1, True)
     assert (f"saved in {tmp_path / 'out'}" if status == "unfinished" else "The plan is kept") in ended.err

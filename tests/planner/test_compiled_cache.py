@@ -5,7 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from planner import precompile
 from planner.source_digest import sources_digest
+from tests.builders import connection, project, simulate, site, storage, technology
 
 ROOT = Path(__file__).parents[2]
 INNER = "from planner.compiled import inner\n\n@inner\ndef rate():\n    return {}\n"
@@ -38,3 +40,17 @@ def test_the_digest_follows_imports_through_others_and_no_further(tmp_path):
         return sources_digest.__wrapped__("planner.a", tmp_path)
 
     assert digest(c="X = 2") != digest() == digest(d="Y = 2")
+
+
+def test_the_second_process_compiles_for_the_types_that_a_plan_uses():
+    cells = technology("cells", storage("electricity"), capex=1, forced_outage=0.1)
+    tariff = connection([0.1] * 12 + [0.3] * 12)
+    simulate(project(site({"electricity": 150}, [cells], grid=tariff), storage_cycle="year"))
+    of_plan = {function: function.signatures for function, _ in precompile.signatures()}
+    assert of_plan == {function: [types] for function, types in precompile.signatures()}
+    assert precompile.start_if_needed() is None
+
+
+def test_checking_a_case_does_not_load_the_compiler():
+    script = "import sys, hted.cli.case_description; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -1,5 +1,7 @@
 """Basis repair against HiGHS, on generated days."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,7 @@ from planner.day.dispatcher import Batch, Dispatcher
 from planner.day.highs import HighsDay
 from planner.day.model import build_day_model
 from planner.day.program import COST
+from planner.day.starts import INVERSE, new_starts
 from planner.errors import SolverError
 from planner.fleet.cohort import Cohort
 from planner.statistics import SolverStatistics
@@ -150,3 +153,32 @@ def test_a_solver_failure_names_the_stage_year_day_and_state(monkeypatch):
         SolverError, match="stage of 2026, year 2026, day 2, 1 × boiler of 2026 down: HiGHS ended with 'Unknown'"
     ):
         simulate(project(of_site), method="benders")
+
+
+@pytest.mark.parametrize("degenerate", [False, True])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_days_that_start_where_they_last_ended_cost_what_highs_finds(seed, degenerate):
+    model, units = generated_model(seed, degenerate)
+    statistics = SolverStatistics()
+    operator = Operator(Dispatcher(), statistics, outage_order=1, for_cuts=True)
+    # A twin stands for another year, which takes the bases and not the inverses.
+    for step, year in enumerate((model, model, replace(model), model)):
+        fleet = np.append(np.clip(units + np.random.default_rng(step).integers(-1, 2, len(units)), 0, 3)[:-1], 1)
+        costs = operator.outcomes([year], fleet)[0].tallies[:, COST]
+        assert costs == pytest.approx(solve(model, fleet, "warm_highs")[0][:, COST], rel=1e-8)
+    assert statistics.fallbacks <= 0.01 * statistics.scenarios
+
+
+@pytest.mark.parametrize("with_inverses", [False, True])
+def test_the_same_day_again_takes_no_pivot(with_inverses):
+    model, units = generated_model(1, degenerate=False)
+    starts, first, again = (
+        new_starts(model.arrays, len(model.days), with_inverses),
+        SolverStatistics(),
+        SolverStatistics(),
+    )
+    batch = Batch(model=model, units=units, states=0 * units[None], weights=model.days.weights, starts=starts)
+    for statistics in (first, again):
+        Dispatcher().solve([batch], statistics)
+    assert (first.pivots > 0, again.pivots) == (True, 0)
+    assert (INVERSE in starts.kept) == with_inverses

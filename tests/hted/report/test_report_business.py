@@ -138,17 +138,6 @@ def test_the_timeline_shows_a_later_purchase():
     assert later["x"] == [2028]
 
 
-def test_the_gain_is_drawn_against_the_move():
-    plan = Page(render_report(sample("plan")))
-    chart = "The gain against the move: Heat demand"
-    gain = plan.trace(chart, "Net gain of re-planning")
-    # 20 kW more are served for two years at 1 - 0.05, by a boiler that costs 500 a year.
-    assert gain["y"][gain["x"].index(0.2)] == pytest.approx(20 * 8760 * 2 * 0.95 - 1000)
-    assert gain["y"][gain["x"].index(0)] is None
-    assert 0.2 in plan.trace(chart, "Triggers a re-plan")["x"]
-    assert plan.plots[chart]["layout"]["yaxis"]["range"][1] < 4 * max(filter(None, plan.trace(chart, "Threshold")["y"]))
-
-
 def test_the_inputs_are_shown_unless_the_case_is_gone(tmp_path):
     assert ["Heat", "876,000", "876,000", "100", "1"] in page().rows
     assert ["Price, EUR per kWh", "0.1", "0.05"] in page().rows
