@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -44,7 +45,8 @@ class Appraiser:
         with self._working():
             if _is_worth_pathways(self._solver, stage):
                 return _by_pathways(self._solver, stage, self._statistics)
-            return self._years_left(stage).appraisal()
+            found = self._years_left(stage).appraisal()
+            return replace(found, capital_carrying_on=found.capital_carrying_on + self._unseen_gain)
 
     def gains(self, forecast: Forecast, amount: float) -> bool | None:
         stage = replace(self._stage, forecast=forecast)
@@ -54,7 +56,7 @@ class Appraiser:
             factors, years_left = self._asked_again
             if years_left is None or factors != forecast.factors:
                 years_left = self._years_left(stage, self._memory.seeds)
-            answer = years_left.gains(amount)
+            answer = years_left.gains(amount - self._unseen_gain)
         self._memory.seeds = years_left.seeds
         # A gain that is reached leads to the same question with a higher amount.
         self._asked_again = forecast.factors, years_left if answer and not self._asked_again[1] else None
@@ -66,6 +68,19 @@ class Appraiser:
             return None
         with self._working():
             return YearsLeft.least_cost(solver, stage, self._statistics)
+
+    @cached_property
+    def _unseen_gain(self) -> float:
+        """Where the plan counts on a stage at this end of life: what whole pathways gain beyond the years left.
+
+        Unit by unit, a renewal that the roadmap does without is valued as if it were needed.
+        """
+        stage = self._stage
+        roadmap = stage.outlook and stage.outlook.roadmap
+        if not roadmap or stage.window.start not in roadmap.event_years or len(stage.serving) == len(stage.fleet):
+            return 0.0
+        whole, left = _by_pathways(self._solver, stage, self._statistics), self._years_left(stage).appraisal()
+        return (whole.saving - whole.outlay) - (left.saving - left.outlay)
 
     @contextmanager
     def _working(self) -> Iterator[None]:
@@ -124,7 +139,8 @@ def _is_worth_pathways(solver: StageSolver, stage: Stage) -> bool:
 def _by_pathways(solver: StageSolver, stage: Stage, statistics: SolverStatistics) -> Appraisal:
     """Waiting for the scheduled review against planning now, which restarts the clock."""
     assert stage.outlook
-    days, operator, year = solver.coarse_days(stage), solver.operator(stage, statistics), stage.window.start
+    days, year = solver.coarse_days(stage), stage.window.start
+    operator = solver.operator(stage, statistics, for_roadmap=True)
     waiting = best_route(stage, days, operator, stage.outlook.roadmap, carries_on=True)
     restarted = replace(stage, window=range(year, stage.outlook.review_after(year)))
     now = best_route(restarted, days, operator, waiting.roadmap)

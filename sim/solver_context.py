@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
-from math import inf
 from typing import Any, TypeVar
 
 from events.event import Event, forecast_known_in
@@ -10,8 +9,7 @@ from events.sensitivity import SensitivityCurves
 from forecasts.days import Days, DaySelector
 from forecasts.forecast import Forecast
 from planner.ahead.later_costs import Worth
-from planner.ahead.routes import expects_end_of_life
-from planner.ahead.search import is_small
+from planner.ahead.routes import threshold_that_counts
 from planner.appraisal import Appraiser, MonitorMemory
 from planner.checked_plan import StageSolver
 from planner.day.dispatcher import Dispatcher
@@ -118,7 +116,5 @@ def _identity(stage: Stage) -> Hashable:
         years, planning = stage.window, replace(planning, replanning_cost=0)
     else:
         years = range(stage.window.start, outlook.years.stop)
-        # A large case expects a decision at each end of life, however high a finite threshold is.
-        if not is_small(stage) and outlook.end_of_life_threshold < inf:
-            outlook = replace(outlook, end_of_life_threshold=0.0 if expects_end_of_life(stage) else inf)
+        outlook = replace(outlook, end_of_life_threshold=threshold_that_counts(stage))
     return stage.window, stage.fleet, known_of(stage.forecast, years), planning, outlook, stage.resolution

@@ -69,15 +69,6 @@ class Route:
         """Not so if it counts on the end of life of plant that it sells."""
         return self.roadmap.steps[0].window.stop not in self.event_years - self.ends_of_life()
 
-    @property
-    def doubtful_event_year(self) -> int | None:
-        """The end of life that ends the first step, if that cannot come or costs what a renewal would not."""
-        first, *later = self.roadmap.steps
-        if (year := first.window.stop) not in self.event_years:
-            return None
-        pays_to_install = any(cohort.technology.install_cost for cohort in later[0].bought)
-        return year if pays_to_install or not self.can_end_first_step else None
-
     def misses_cap(self, years: range) -> bool:
         pairs = zip(self.search.running.years, self.pathway.penalties, self.pathway.year_costs, strict=True)
         return any(year.model.year in years and penalty > 1e-3 * abs(cost) for year, penalty, cost in pairs)
@@ -98,7 +89,7 @@ class Route:
 
 
 def best_route(stage: Stage, days: Days, operator: Operator, like: Roadmap | None, carries_on: bool = False) -> Route:
-    """A small case tries several calendars. A large one expects a decision wherever today's plant expires."""
+    """A small case tries several calendars. A large one varies only the ends of life that would end its first step."""
     outlook = stage.outlook
     assert outlook
     scores: dict[frozenset[int], tuple[float, Route]] = {}
@@ -115,10 +106,12 @@ def best_route(stage: Stage, days: Days, operator: Operator, like: Roadmap | Non
     expiring = frozenset(cohort.expiry_year for cohort in stage.serving if outlook.end_of_life_threshold < inf)
     if not is_small(stage):
         route = solve(expiring, like)
-        while (year := route.doubtful_event_year) is not None:
+        # The firm step may count on an end of life only where that gains enough for the monitor to start a stage.
+        while (year := route.roadmap.steps[0].window.stop) in route.event_years:
             expiring -= {year}
-            route = solve(expiring, route.roadmap)
-        return min((route for _, route in scores.values() if route.can_end_first_step), key=lambda r: sum(r.costs))
+            # The last to be tried is the calendar of MSP.
+            route = solve(expiring if min(expiring, default=inf) < stage.window.stop else frozenset(), like)
+        return min((scored for scored in scores.values() if scored[1].can_end_first_step), key=lambda s: s[0])[1]
     solve(expiring & like.event_years if like else frozenset(), like)
     while True:
         score, best = min(scores.values(), key=lambda scored: scored[0])
@@ -128,12 +121,14 @@ def best_route(stage: Stage, days: Days, operator: Operator, like: Roadmap | Non
         solve(event_years, best.roadmap)
 
 
-def expects_end_of_life(stage: Stage) -> bool:
-    """Whether a large case's plan can differ from one that lets no end of life start a stage."""
+def threshold_that_counts(stage: Stage) -> float:
+    """The end-of-life threshold, or one that stands for all those that give the stage the same plan."""
     assert stage.outlook
-    reviews = {start for start, _ in stage.outlook.stages(stage.window, set())}
+    threshold, reviews = stage.outlook.end_of_life_threshold, dict(stage.outlook.stages(stage.window, set()))
+    if is_small(stage) or threshold == inf or any(cohort.expiry_year < stage.window.stop for cohort in stage.options):
+        return threshold
     is_between = any(c.expiry_year not in reviews and c.expiry_year in stage.outlook.years for c in stage.serving)
-    return is_between or any(cohort.expiry_year < stage.window.stop for cohort in stage.options)
+    return 0.0 if is_between else inf
 
 
 def _ahead_of_schedule(reviews: dict[int, int]) -> dict[int, range]:
@@ -144,7 +139,7 @@ def _ahead_of_schedule(reviews: dict[int, int]) -> dict[int, range]:
 
 def _score(route: Route, reviews: dict[int, int], outlook: Outlook) -> float:
     """An end of life starts a stage only where plant does expire, and where that gains the monitor's threshold."""
-    if not route.event_years <= route.ends_of_life():
+    if route.search.is_small and not route.event_years <= route.ends_of_life():
         return inf
     left = _ahead_of_schedule(reviews)
     hurdles = (outlook.end_of_life_threshold * abs(route.running_cost(left[year])) for year in route.event_years)

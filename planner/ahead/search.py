@@ -25,7 +25,7 @@ from planner.year.operator import Operator
 
 MOST_FLEETS_IF_SMALL = 1500
 _LEAST_GAP, _LEAST_GAP_IF_LARGE = 1e-6, 1e-3
-_MOST_PROPOSALS, _MOST_PROPOSALS_IF_LARGE, _MOST_ROLLS = 60, 12, 2
+_MOST_PROPOSALS, _MOST_PROPOSALS_IF_LARGE, _MOST_PROPOSALS_IF_ROUGH, _MOST_ROLLS = 60, 12, 3, 2
 # Rolling misses what pays only over several steps together, such as a second unit that shares an install cost.
 MOST_CHOICES_FOR_CUTS = 150
 
@@ -77,10 +77,10 @@ class PathwaySearch:
         if self.is_small:
             return self._by_cuts(start, first, _MOST_PROPOSALS)
         rolled = self._by_rolling(start, first)
-        is_slow = self.running.years[0].model.links is not None and self._is_rough
-        if len(rolled.units) > MOST_CHOICES_FOR_CUTS or is_slow:
-            return rolled
-        return self._by_cuts(rolled, first, _MOST_PROPOSALS_IF_LARGE)
+        most_proposals = _MOST_PROPOSALS_IF_LARGE
+        if self._is_rough:
+            most_proposals = 0 if self.running.years[0].model.links else _MOST_PROPOSALS_IF_ROUGH
+        return rolled if len(rolled.units) > MOST_CHOICES_FOR_CUTS else self._by_cuts(rolled, first, most_proposals)
 
     def after(self, first: Integers, pathway: Pathway) -> Pathway:
         """The best pathway found for another first step than that of `pathway`."""
