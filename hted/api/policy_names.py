@@ -59,7 +59,9 @@ def _parsed(text: str) -> Policy:
     for setting in filter(None, settings.split(",")):
         key, _, value = setting.partition("=")
         if key not in allowed:
-            raise ValueError(f"has no setting {key!r}. Give {' or '.join(f'{key}=NUMBER' for key in allowed)}.")
+            remedy = " or ".join(f"{key}=NUMBER" for key in allowed)
+            remedy += f", or {EndOfLifeOnly.name} alone" * (name == "hted" and not value)
+            raise ValueError(f"has no setting {key!r}. Give {remedy}.")
         try:
             changes[key] = int(value) if key == "interval" else float(value.replace(".inf", "inf"))
         except ValueError:

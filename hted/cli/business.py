@@ -59,5 +59,7 @@ def print_break_even_prices(results: Results) -> None:
     if rows:
         header = ("Technology", "", "Price", "Break-even price", "Extra cost if bought now")
         print_table("Why not the others?", header, rows, text_columns=(0, 1))
-        note = "These are estimates. With no break-even price, it would not be bought now even if it cost nothing."
+        note = "These are estimates."
+        if any(row[3] == "none" for row in rows):
+            note += " A technology with no break-even price would not be bought now even if it cost nothing."
         print(f"\n{fill(note, 118)}")

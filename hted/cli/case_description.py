@@ -111,9 +111,9 @@ def print_description(case: Case, description: dict[str, Any]) -> None:
         total = (
             f"{amount(series['sum'])} kWh a year"
             if unit == "kW"
-            else f"mean {amount(series['sum'] / HOURS_PER_YEAR)} {unit}"
+            else f"mean {amount(series['sum'] / HOURS_PER_YEAR)} {unit}".rstrip()
         )
-        print(f"{name}: {total}, lowest {amount(series['min'])}, peak {amount(series['max'])} {unit}")
+        print(f"{name}: {total}, lowest {amount(series['min'])}, peak {amount(series['max'])} {unit}".rstrip())
         if name not in weather[:-1]:  # They share one description.
             print(fill(series["read_as"], 118, initial_indent="    ", subsequent_indent="    "))
     if "charges" in description:

@@ -12,7 +12,7 @@ from hted.report.sections import review, roadmap
 from hted.report.sections.assumptions import CHECKS_HEADER, CHECKS_TITLE, check_rows
 from hted.report.sections.bill import bill_table, peaks_table
 from hted.report.sections.carbon import TOTALS_HEADER, total_tonnes
-from hted.report.sections.montecarlo import mean_columns, statistics_header
+from hted.report.sections.montecarlo import mean_columns
 from hted.report.sections.reserves import levels_table, ride_through_words
 from hted.report.sections.timeline import stage_causes
 from hted.report.terms import Terms, rows_of
@@ -29,7 +29,7 @@ from hted.report.wording import (
 )
 from hted.results.registry.headlines import CASH_COST, COST_COLUMNS, measures
 from hted.results.registry.runs import STAGES, WATCH
-from hted.results.registry.studies import DIFFERENCES, REGRET, RTR, SENSITIVITY, ZERO_CARBON
+from hted.results.registry.studies import DIFFERENCES, REGRET, RTR, SENSITIVITY, STATISTICS, WINS, ZERO_CARBON
 from hted.results.registry.table import Table
 from hted.results.results import Results, summaries_of, summary_of
 from hted.results.storage.contents import REPORT, WORKBOOK
@@ -168,23 +168,33 @@ def _review(results: Results) -> None:
 def _montecarlo(results: Results) -> None:
     if "statistics" not in results.tables:
         return
-    others = [column.name for column in mean_columns(rows_of(results["statistics"]))]
+    means = mean_columns(rows_of(results["statistics"]))
     statistics, won = (
         results["statistics"].set_index(["measure", "policy"]),
         results["wins"].set_index("policy")["share_won"],
     )
-    rows = (
+    spread = STATISTICS.headings("p05", "p95", "cvar95")
+    print_table(
+        f"Over {statistics['futures'].iloc[0]} of {summary_of(results).futures} futures",
+        ("Policy", "Mean cost", *spread.values(), WINS["share_won"].label),
         (
-            policy,
-            *(amount(statistics.loc[("total_cost", policy), column]) for column in ("mean", "p05", "p95", "cvar95")),
-            *(amount(statistics.loc[(measure, policy), "mean"]) for measure in others),
-            f"{share:.0%}",
-        )
-        for policy, share in won.items()
+            (
+                policy,
+                *(amount(statistics.loc[("total_cost", policy), key]) for key in ("mean", *spread)),
+                f"{share:.0%}",
+            )
+            for policy, share in won.items()
+        ),
     )
-    header = statistics_header(rows_of(results["statistics"]))
-    print_table(f"Over {statistics['futures'].iloc[0]} of {summary_of(results).futures} futures", header, rows)
-    if REGRET.name in others:
+    print_table(
+        "Means of the other figures",
+        ("Policy", *(column.heading for column in means)),
+        (
+            (policy, *(amount(statistics.loc[(column.name, policy), "mean"]) for column in means))
+            for policy in won.index
+        ),
+    )
+    if REGRET in means:
         print(f"\n{fill(YARDSTICK, 118)}")
     differences = results["differences"].query("policy == 'hted' or baseline == 'hted'")
     mean, *shares = DIFFERENCES.headings("mean_difference", "share_of_baseline", "share_lower").values()

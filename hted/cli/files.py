@@ -24,7 +24,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder fo
     folder = folder.expanduser()
     path = write_starter(folder)
     print(f"Wrote {path} and its data files. Next:\n  hted check {_typed(path)}")
-    print(f"  hted run {_typed(path)} --out {_typed(folder / 'results')}")
+    print(f"  hted plan {_typed(path)} --out {_typed(folder / 'results')}")
 
 
 def _typed(path: Path) -> str:
@@ -87,7 +87,7 @@ def dispatch(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: DIR/dispatch-YEAR.csv.")] = None,
     quiet: Quiet = False,
 ) -> None:
-    """Save a run's or a plan's dispatch in all 8,760 hours of a year, as CSV."""
+    """Save one year's hourly dispatch of a run or a plan as CSV."""
     from hted.api.arguments import collected_in
     from hted.results.storage.formats import write_csv
 

@@ -1,13 +1,24 @@
 """The application, and the arguments that its commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from hted import __version__
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+_FIRST_IN_HELP = ("init", "check", "plan", "review", "run", "compare", "montecarlo")
+
+
+class _InOrderOfUse(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(dict.fromkeys([*_FIRST_IN_HELP, *sorted(super().list_commands(ctx))]))
+
+
+app = typer.Typer(
+    cls=_InOrderOfUse, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 Case = Annotated[str, typer.Argument(metavar="CASE", help="A case file, its folder, `campus` or `example`.")]
 Saved = Annotated[Path, typer.Argument(metavar="DIR", help="A folder of saved results.")]

@@ -101,8 +101,8 @@ def montecarlo(
         typer.Option(
             "--variant",
             metavar="POLICY",
-            help="A further policy: msp:interval=1, hted:trigger_threshold=0.05,rtr=0, msp:matched or "
-            "foresight. May be repeated.",
+            help="A further policy: msp:interval=1, hted:trigger_threshold=0.05,rtr=0, msp:matched, "
+            "hted:end_of_life or foresight. May be repeated.",
         ),
     ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,

@@ -10,6 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import hted
+from hted.report import render_report
 from planner.checked_plan import StageSolver
 from tests.cases import BOILER_CAPITAL, GAS_BILL, UNCERTAIN, event, heating
 from tests.commands import files_in
@@ -262,3 +263,4 @@ def test_cash_stands_apart_from_lost_load_and_a_limit_that_sheds_load_is_named(m
     assert msp["stages_at_max_units"] == short_stages
     assert any("is at its max_units" in warning for warning in results.summary["warnings"]) == bool(short_stages)
     assert {"cash_cost", "reliability"} <= set(results["differences"]["measure"])
+    assert ("more in cash on average" in render_report(results)) == (most_units == 2)

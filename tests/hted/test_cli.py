@@ -121,9 +121,9 @@ def test_other_faults_in_the_input_have_status_2(arguments, expected):
     assert expected in refused(*arguments.split())
 
 
-def test_init_check_run(tmp_path):
+def test_init_check_plan(tmp_path):
     next_steps = [line.split()[1:] for line in succeed("init", "mine").out.splitlines()[1:]]
-    assert [step[0] for step in next_steps] == ["check", "run"]
+    assert [step[0] for step in next_steps] == ["check", "plan"]
     described = succeed(*next_steps[0])
     assert "8,760 rows of 60 min" in described.out
     assert described.err == ""

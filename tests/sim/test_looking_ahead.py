@@ -192,3 +192,23 @@ def test_no_schedule_beats_foresight():
     assert case.events
     yardstick = simulate(case, Foresight()).total_cost
     assert min(simulate(case, policy).total_cost for policy in (SSP(), MSP())) >= yardstick * (1 - TARGET)
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_a_plan_does_not_count_on_a_stage_that_the_threshold_will_refuse(search):
+    with searching_as(search):
+        run = simulate(expiring_boiler(trigger_threshold=5), HTED())
+    assert not run.stages[0].plan.roadmap.event_years
+    assert run.total_cost == pytest.approx(best_cost(expiring_boiler()))
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+def test_the_monitor_starts_the_stage_that_the_plan_counts_on(search):
+    # Two boilers expire in 2028, and only one is needed from then until 2032. A stage spares the other until 2031.
+    events = [Event(START, "demand.heat", 2, last_year=2027), Event(START, "demand.heat", 2, first_year=2032)]
+    case = heating([ExistingPlant("boiler", 2, 2018)], events, interval=3, trigger_threshold=0.04)
+    with searching_as(search):
+        run = simulate(case, HTED())
+    assert timeline(run)[1] == (2028, "event")
+    verdict = run.triggers[0].verdict
+    assert verdict.marginal_benefit - verdict.marginal_cost == pytest.approx(3 * 1000)

@@ -72,7 +72,7 @@ def mean_columns(statistics: Sequence[Row]) -> list[Column]:
     return [*[REGRET] * has_regret, *(c for c in other_measures(statistics) if c.name != CostLine.RELIABILITY)]
 
 
-def statistics_header(statistics: Sequence[Row]) -> list[str]:
+def _statistics_header(statistics: Sequence[Row]) -> list[str]:
     spread = STATISTICS.headings("p05", "p95", "cvar95").values()
     others = (column.heading for column in mean_columns(statistics))
     return [STATISTICS["policy"].label, "Mean cost", *spread, *others, WINS["share_won"].label]
@@ -129,7 +129,7 @@ def _statistics_table(statistics: Sequence[Row], wins: Sequence[Row], terms: Ter
         )
         for row in wins
     ]
-    header = statistics_header(statistics)
+    header = _statistics_header(statistics)
     caption = f"Costs are in {terms.money_unit}. The other figures are means. Ties share a win."
     return Table("Each policy", header, rows, caption)
 

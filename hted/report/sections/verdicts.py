@@ -5,12 +5,15 @@ from math import isfinite
 
 from hted.report.terms import Row, Terms, rows_of
 from hted.report.wording import YARDSTICK, counted, is_missing, listed, percent, policy_name
+from hted.results.registry.headlines import CASH_COST
 from hted.results.registry.studies import REGRET
 from hted.results.results import Results, summary_of
 from hted.results.summary import needed
+from planner.costs import CostLine
 from sim.foresight import Foresight
 
 # Costs that differ by less than this share are the same.
+_MINOR_SHARE = 0.05
 _TIE = 1e-9
 _HTED = "HTED plans at fixed intervals, and also whenever a revised forecast makes it pay."
 _HABITS = {
@@ -88,7 +91,23 @@ def of_futures(results: Results, terms: Terms) -> list[str]:
     if finished == 1:
         opening += " One future cannot show which policy is better."
     pairs = (_paired(row, terms) for row in against_hted(results) if row["baseline"] != Foresight.name)
-    return [f"{opening} {_HTED}", *pairs, *_regrets("The mean regret", regrets, terms)]
+    return [f"{opening} {_HTED}", *pairs, *_in_cash(results, terms), *_regrets("The mean regret", regrets, terms)]
+
+
+def _in_cash(results: Results, terms: Terms) -> list[str]:
+    """A saving in the value of lost load is none on the bills."""
+    rows = rows_of(results["differences"])
+    mean = {
+        row["measure"]: row["mean_difference"] for row in rows if (row["policy"], row["baseline"]) == ("hted", "msp")
+    }
+    if CASH_COST.name not in mean or abs(lost := mean[CostLine.RELIABILITY]) <= _MINOR_SHARE * abs(mean["total_cost"]):
+        return []
+    cash, lost_load = (
+        f"{terms.money(abs(part))} {'more' if part > 0 else 'less'}" for part in (mean[CASH_COST.name], lost)
+    )
+    return [
+        f"Against MSP, HTED spends {cash} in cash on average. The energy that it fails to serve is worth {lost_load}."
+    ]
 
 
 def against_hted(results: Results) -> list[Row]:
