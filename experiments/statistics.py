@@ -43,10 +43,7 @@ def distributions(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
 
 
 def mean_interval(values: Floats) -> tuple[float, float]:
-    """Student's interval on the mean, widened on the side of a long tail by Hall's transformation.
-
-    Hall (1992), On the removal of skewness by transformation, J. R. Statist. Soc. B 54.
-    """
+    """Student's interval on the mean, widened on the side of a long tail by Hall's transformation for skewness."""
     if (count := len(values)) < 2:
         return np.nan, np.nan
     mean, deviation = values.mean(), values.std(ddof=1)

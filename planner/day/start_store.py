@@ -52,7 +52,9 @@ class StartStore:
 
 
 def _seed(starts: Starts) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    return np.minimum(starts.kept, BASIS), starts.basis, starts.at_upper
+    # A run keeps one for each of its years, so they take the smallest type that will do.
+    basis = starts.basis.astype(np.min_scalar_type(starts.basis.max(initial=0)))
+    return np.minimum(starts.kept, BASIS), basis, starts.at_upper
 
 
 def _size(starts: Starts) -> int:
