@@ -107,7 +107,7 @@ def _bill_and_reserves(run: Results, is_compared: bool) -> None:
 def _totals(by_policy: Mapping[str, Mapping[str, float]]) -> None:
     known = next(iter(by_policy.values()))
     total_cost, *others = measures(within=known)
-    columns = (*COST_COLUMNS.values(), total_cost, *[REGRET] * (REGRET.name in known), *others)
+    columns = dict.fromkeys((*COST_COLUMNS.values(), total_cost, *[REGRET] * (REGRET.name in known), *others))
     rows = ((column.heading, *(amount(figures[column.name]) for figures in by_policy.values())) for column in columns)
     print_table("Over the horizon", ("", *map(policy_name, by_policy)), rows)
     if REGRET.name in known:

@@ -243,3 +243,11 @@ def test_too_many_scenarios_are_refused_with_the_count(monkeypatch):
     # C(16, 6) states.
     assert "292,292,000 scenarios (100 years × 365 days × 8,008 states)" in message
     assert "fewer representative days" in message
+
+
+def test_no_figure_stands_twice_in_a_comparison():
+    lines = succeed("compare", "site.yaml", "--no-watch", "--out", "out").out.splitlines()
+    assert [sum(line.startswith(name) for line in lines) for name in ("Cost of energy not served", "Cash cost")] == [
+        1,
+        1,
+    ]

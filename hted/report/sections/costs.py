@@ -131,7 +131,7 @@ def _by_policy(runs: Mapping[str, Results], keys: Mapping[str, Key], terms: Term
 
 def _totals(runs: Mapping[str, Results], keys: Mapping[str, Key], terms: Terms) -> Table:
     by_run = [_figures(run) for run in runs.values()]
-    others = {column.name: column.heading for column in (TOTAL_COST, *measures(within=by_run[0]))}
+    others = {column.name: column.heading for column in (TOTAL_COST, *measures(within=by_run[0].keys() - keys))}
     labels: dict[str, str | Key] = {**keys, **others}
     rows = [[label, *(amount(figures[name]) for figures in by_run)] for name, label in labels.items()]
     if len(runs) > 1 and Foresight.name in runs:
