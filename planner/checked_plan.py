@@ -84,7 +84,8 @@ class StageSolver:
             if like is None and not self.solving.settled:
                 stage = self._with_days_for_roadmap(stage, statistics)
             operator = self.operator(stage, SolverStatistics(seconds=statistics.seconds), for_roadmap=True)
-            route = best_route(stage, self.coarse_days(stage), operator, like)
+            is_repeat = like is not None and like.steps[0].window.start == stage.window.start
+            route = best_route(stage, self.coarse_days(stage), operator, like, is_repeat=is_repeat)
         days = self.days(stage.resolution)
         rough_days = self.select_days(_ROUGH_DAYS, stage.resolution.added_days) if len(days) > 2 * _ROUGH_DAYS else None
         planner = Planner(days, rough_days, self.dispatcher, self.solving)

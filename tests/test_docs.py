@@ -57,7 +57,10 @@ def run_command(arguments, changes):
         ("docs/your-site.md", LIKE_DAYS),
         ("docs/commands.md", LIKE_DAYS),
         ("docs/review.md", LIKE_DAYS),
-        ("docs/findings.md", LIKE_DAYS),
+        (
+            "docs/findings.md",
+            [*LIKE_DAYS, "existing=[]", "co2_cap_tonnes=null", "co2_cap_from=null", "horizon.years=3"],
+        ),
     ],
 )
 def test_the_commands_run_in_order(page, changes, tmp_path, monkeypatch):

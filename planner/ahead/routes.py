@@ -88,8 +88,18 @@ class Route:
         return years
 
 
-def best_route(stage: Stage, days: Days, operator: Operator, like: Roadmap | None, carries_on: bool = False) -> Route:
-    """A small case tries several calendars. A large one varies only the ends of life that would end its first step."""
+def best_route(
+    stage: Stage,
+    days: Days,
+    operator: Operator,
+    like: Roadmap | None,
+    carries_on: bool = False,
+    is_repeat: bool = False,
+) -> Route:
+    """A small case tries several calendars. A large one varies only the ends of life that would end its first step.
+
+    Where it `is_repeat` of the same stage on a finer year, a large case keeps the calendar of `like`.
+    """
     outlook = stage.outlook
     assert outlook
     scores: dict[frozenset[int], tuple[float, Route]] = {}
@@ -105,6 +115,8 @@ def best_route(stage: Stage, days: Days, operator: Operator, like: Roadmap | Non
 
     expiring = frozenset(cohort.expiry_year for cohort in stage.serving if outlook.end_of_life_threshold < inf)
     if not is_small(stage):
+        if is_repeat and like and (route := solve(like.event_years, like)).can_end_first_step:
+            return route
         route = solve(expiring, like)
         # The firm step may count on an end of life only where that gains enough for the monitor to start a stage.
         while (year := route.roadmap.steps[0].window.stop) in route.event_years:
