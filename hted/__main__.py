@@ -7,7 +7,7 @@ import sys
 
 from hted.process.interrupts import STOPPED, plain_ctrl_c
 
-# Python's own is 700, at which a fifth of a short command goes on looking for garbage among the imports.
+# Python's own is 700, at which a short command keeps looking for garbage among its imports.
 _NEW_OBJECTS_PER_COLLECTION = 30_000
 
 

@@ -77,7 +77,7 @@ class Appraiser:
         """
         stage = self._stage
         roadmap = stage.outlook and stage.outlook.roadmap
-        if not roadmap or stage.window.start not in roadmap.event_years or len(stage.serving) == len(stage.fleet):
+        if not roadmap or stage.window.start not in roadmap.event_years or not stage.has_expired_plant:
             return 0.0
         whole, left = _by_pathways(self._solver, stage, self._statistics), self._years_left(stage).appraisal()
         return (whole.saving - whole.outlay) - (left.saving - left.outlay)
@@ -132,7 +132,7 @@ def has_later_steps(stage: Stage) -> bool:
 
 def _is_worth_pathways(solver: StageSolver, stage: Stage) -> bool:
     """A large case's pathways are not proven, so the difference of two would be mostly noise."""
-    is_quick = len(solver.coarse_days(stage)) <= _MOST_DAYS_FOR_PATHWAYS or len(stage.serving) < len(stage.fleet)
+    is_quick = len(solver.coarse_days(stage)) <= _MOST_DAYS_FOR_PATHWAYS or stage.has_expired_plant
     return stage.outlook is not None and is_small(stage) and is_quick
 
 

@@ -85,7 +85,7 @@ class YearsLeft:
 
         None where re-planning may be a loss under this very forecast, which Eq. 9 would add to a revision's gain.
         """
-        units, has_expired = stage.carrying_on(), len(stage.serving) < len(stage.fleet)
+        units, has_expired = stage.carrying_on(), stage.has_expired_plant
         if not stage.outlook and (has_expired or stage.is_capped or (stage.within_limits(units) != units).any()):
             return None
         fleet, days = stage.step(units).fleet, solver.coarse_days(stage)

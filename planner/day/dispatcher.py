@@ -65,7 +65,7 @@ class Batch:
     linked: LinkedDays | None = None
     # If given, each day's cost and slopes are kept: those of the first state, and the others' summed by these.
     state_weights: Floats | None = None
-    # By day, or by row of `linked`: where to start. Each is replaced by what is found. No two batches share one.
+    # By day, or by row of `linked`: where to start. Each is replaced by what is found. No two batches share a day.
     starts: Starts | None = None
     # Whether the grid is down in every state. They are then solved from that outage, and not from the intact day.
     is_grid_down: bool = False

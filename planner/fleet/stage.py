@@ -62,6 +62,10 @@ class Stage:
     def serving(self) -> Fleet:
         return tuple(cohort for cohort in self.fleet if cohort.expiry_year > self.window.start)
 
+    @property
+    def has_expired_plant(self) -> bool:
+        return len(self.serving) < len(self.fleet)
+
     @cached_property
     def options(self) -> Fleet:
         """The cohorts that may be kept, then a new cohort of each technology, each with the most units it can have."""

@@ -12,8 +12,9 @@ from hted.results.summary import needed
 from planner.costs import CostLine
 from sim.foresight import Foresight
 
-# Costs that differ by less than this share are the same.
+# Lost load is mentioned where it is more than this share of the difference in cost.
 _MINOR_SHARE = 0.05
+# Costs that differ by less than this share are the same.
 _TIE = 1e-9
 _HTED = "HTED plans at fixed intervals, and also whenever a revised forecast makes it pay."
 _HABITS = {
