@@ -162,8 +162,17 @@ def test_results_do_not_depend_on_the_jobs():
 
 def test_the_example_fires_on_its_large_shocks_and_not_on_its_small_ones():
     """Without the check of each plan on all days, which would take most of the time."""
+
+    class Recording(hted.HTED):
+        def replans(self, review):
+            by_bounds = super().replans(review)
+            assert review.verdict().fired == by_bounds
+            return by_bounds
+
     with SolverContext(hted.load_case("example").project, Solving(days=12, settled=NO_REFINEMENT)) as context:
-        state = Simulation(context, hted.HTED()).run_until(2044)
+        state = Simulation(context, Recording()).run_until(2044)
+    fired = {test.year: test.verdict.fired for test in state.triggers if test.events}
+    assert fired == {2027: False, 2028: False, 2035: True, 2043: True}
     assert [stage.start_year for stage in state.stages if stage.trigger == "event"] == [2035, 2043]
 
 
