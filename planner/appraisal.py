@@ -14,7 +14,7 @@ from planner.ahead.pathways import Pathways
 from planner.ahead.routes import best_route, thinned
 from planner.ahead.search import is_small
 from planner.checked_plan import StageSolver
-from planner.day.start_store import Seeds
+from planner.day.start_store import StartStore
 from planner.errors import SolverError
 from planner.fleet.stage import Stage
 from planner.statistics import SolverStatistics
@@ -30,7 +30,7 @@ class MonitorMemory:
     # Gives what was worked out for an equal stage, or else works it out.
     worth: Callable[[Stage, Callable[[], Worth]], Worth]
     # Only for bounds, whose answers do not depend on where the days started.
-    seeds: Seeds = field(default_factory=dict)
+    starts: StartStore = field(default_factory=StartStore)
 
 
 class Appraiser:
@@ -55,9 +55,8 @@ class Appraiser:
         with self._working():
             factors, years_left = self._asked_again
             if years_left is None or factors != forecast.factors:
-                years_left = self._years_left(stage, self._memory.seeds)
+                years_left = self._years_left(stage, self._memory.starts)
             answer = years_left.gains(amount - self._unseen_gain)
-        self._memory.seeds = years_left.seeds
         # A gain that is reached leads to the same question with a higher amount.
         self._asked_again = forecast.factors, years_left if answer and not self._asked_again[1] else None
         return answer
@@ -67,7 +66,7 @@ class Appraiser:
         if _is_worth_pathways(solver, stage):
             return None
         with self._working():
-            return YearsLeft.least_cost(solver, stage, self._statistics)
+            return YearsLeft.least_cost(solver, stage, self._statistics, self._memory.starts)
 
     @cached_property
     def _unseen_gain(self) -> float:
@@ -90,7 +89,7 @@ class Appraiser:
         except SolverError as error:
             raise SolverError(f"sensitivity curve of {self._stage.window.start}, {error}") from error
 
-    def _years_left(self, stage: Stage, seeds: Seeds | None = None) -> YearsLeft:
+    def _years_left(self, stage: Stage, starts: StartStore | None = None) -> YearsLeft:
         later = LaterCosts(*np.zeros((2, len(stage.owned))))
         if has_later_steps(stage):
             worth = self._along_roadmap(stage)
@@ -103,7 +102,7 @@ class Appraiser:
                 else self._memory.worth(last_year, lambda: self._along_roadmap(last_year))
             )
             later = LaterCosts(*(costs[pathways.first] for costs in later_costs(pathways, worth, reserves=reserves)))
-        return YearsLeft(self._solver, stage, self._statistics, later, seeds)
+        return YearsLeft(self._solver, stage, self._statistics, later, starts)
 
     def _along_roadmap(self, stage: Stage) -> Worth:
         solver, outlook = self._solver, stage.outlook

@@ -11,7 +11,7 @@ from planner.ahead.routes import best_route
 from planner.ahead.search import is_rough, is_small
 from planner.checking import Checker
 from planner.day.dispatcher import Dispatcher
-from planner.day.start_store import Seeds
+from planner.day.start_store import StartStore
 from planner.errors import SolverError
 from planner.fleet.stage import Stage
 from planner.plan import DAYS_TOLERANCE, Check, Plan
@@ -50,14 +50,14 @@ class StageSolver:
         return min(stage.planning.monitor_days, self.solving.days or DAYS_PER_YEAR)
 
     def operator(
-        self, stage: Stage, statistics: SolverStatistics, for_roadmap: bool = False, seeds: Seeds | None = None
+        self, stage: Stage, statistics: SolverStatistics, for_roadmap: bool = False, starts: StartStore | None = None
     ) -> Operator:
         order = stage.outage_order
         # Schedules are slow, and a large case's roadmap only guides a firm step that is searched at its own order.
         if for_roadmap and stage.planning.stated_order is None and not is_small(stage):
             order = 1 if self._has_schedule(stage) else order
         tolerance = (1.0 if for_roadmap and is_rough(stage) else 0.3) * stage.planning.gap
-        return Operator(self.dispatcher, statistics, order, for_cuts=True, tolerance=tolerance, seeds=seeds)
+        return Operator(self.dispatcher, statistics, order, for_cuts=True, tolerance=tolerance, starts=starts)
 
     def _has_schedule(self, stage: Stage) -> bool:
         return stage.day_model(stage.options, stage.window.start, self.coarse_days(stage)).links is not None

@@ -31,7 +31,7 @@ class Planner:
         valuation = self.valuation(stage, statistics)
         search = self.search(valuation, [self._start(stage, statistics)], report)
         # Within the gap, an old unit may have been swapped for nothing.
-        search.visit(stage.without_replacements(search.best), on_tie=True)
+        search.prefer(stage.without_replacements(search.best))
         return plan_of(valuation, search.best, search.bounds.gap, self.binding_limits(valuation, search.best))
 
     def binding_limits(self, valuation: Valuation, units: Integers) -> tuple[str, ...]:

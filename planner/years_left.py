@@ -5,7 +5,7 @@ from dataclasses import replace
 from events.sensitivity import Appraisal
 from planner.ahead.later_costs import LaterCosts
 from planner.checked_plan import StageSolver
-from planner.day.start_store import Seeds
+from planner.day.start_store import StartStore
 from planner.errors import InfeasibleCap
 from planner.fleet.stage import Stage
 from planner.planner import Planner
@@ -23,23 +23,19 @@ class YearsLeft:
     """On the monitor's days. `later` is what each option goes on to cost after the scheduled review."""
 
     def __init__(
-        self, solver: StageSolver, stage: Stage, statistics: SolverStatistics, later: LaterCosts, seeds: Seeds | None
+        self, solver: StageSolver, stage: Stage, statistics: SolverStatistics, later: LaterCosts, starts: StartStore | None
     ) -> None:
         # The undivided MILP has nothing to add here but time.
         solving = replace(solver.solving, method="benders") if solver.solving.method == "extensive" else solver.solving
         days = solver.coarse_days(stage)
         self._stage, self._later, self._carrying_on = stage, later, stage.carrying_on()
         self._planner = Planner(days, None, solver.dispatcher, solving)
-        self._valuation = Valuation(stage, days, solver.operator(stage, statistics, seeds=seeds))
+        self._valuation = Valuation(stage, days, solver.operator(stage, statistics, starts=starts))
         self._valuation.choices = later.added_to(self._valuation.choices, _ALL)
         # A renewal pays no install cost.
         self._capital_carrying_on = stage.investment(self._carrying_on, with_install=False) + float(
             later.per_unit @ self._carrying_on
         )
-
-    @property
-    def seeds(self) -> Seeds:
-        return self._valuation.operator.starts.seeds
 
     def appraisal(self) -> Appraisal:
         stage, valuation, carrying_on = self._stage, self._valuation, self._carrying_on
@@ -80,7 +76,7 @@ class YearsLeft:
         return answer and (is_clear or None)
 
     @staticmethod
-    def least_cost(solver: StageSolver, stage: Stage, statistics: SolverStatistics) -> float | None:
+    def least_cost(solver: StageSolver, stage: Stage, statistics: SolverStatistics, starts: StartStore) -> float | None:
         """A floor under the cost of which the threshold is a share, from the intact days alone.
 
         None where re-planning may be a loss under this very forecast, which Eq. 9 would add to a revision's gain.
@@ -90,7 +86,7 @@ class YearsLeft:
             return None
         fleet, days = stage.step(units).fleet, solver.coarse_days(stage)
         models = [stage.day_model(fleet, year, days) for year in stage.window]
-        outcomes = solver.operator(stage, statistics).outcomes(models, models[0].units, intact_only=True)
+        outcomes = solver.operator(stage, statistics, starts=starts).outcomes(models, models[0].units, intact_only=True)
         running = sum(stage.discount(one.expected.model.year) * one.expected.cost for one in outcomes)
         running -= _ESTIMATE_MARGIN * abs(running) * bool(models[0].links)
         capital = 0.0 if stage.outlook else stage.investment(units, with_install=False)

@@ -62,7 +62,7 @@ class YearRun:
         # Peaks alone settle in a few sweeps, and a bill should be right to the cent.
         share = _SCHEDULE_SHARE_OF_GAP if days.are_exact else _SCHEDULE_SHARE_ON_FEW_DAYS
         tolerance = share * planning.gap if model.links and model.links.stores else 0.0
-        operator = Operator(dispatcher, SolverStatistics(), planning.stated_order, tolerance=tolerance, seeds=seeds)
+        operator = Operator(dispatcher, SolverStatistics(), planning.stated_order, tolerance=tolerance, starts=StartStore(seeds))
 
         def under(shadow: Shadow) -> Outcome:
             return operator.outcomes([model], model.units, shadow)[0]
@@ -128,11 +128,7 @@ class YearRun:
             )
             for _, outcome in blend
         ]
-        keyed = [((model, outcome.shadow), batch) for (_, outcome), batch in zip(blend, batches, strict=True)]
-        shares, solved = (
-            [share for share, _ in blend],
-            self.dispatcher.solve_from(self.starts, keyed, SolverStatistics()),
-        )
+        shares, solved = [share for share, _ in blend], self.dispatcher.solve_from(self.starts, batches, SolverStatistics())
         flows = np.tensordot(shares, [part.hourly_flows for part in solved], axes=1)
         return flows, np.tensordot(shares, [part.hourly_prices for part in solved], axes=1)
 

@@ -7,13 +7,15 @@ from numpy.typing import NDArray
 
 from forecasts.hours import HOURS_PER_DAY as HOURS
 from forecasts.hours import Floats, Integers
-from planner.compiled import inner, lowest_bit
+from planner.compiled import inner, lowest_bit, outlined
 from planner.day.arrays import DayArrays, Indices
-from planner.day.inverse import NOISE, Inverse, exchange, new_inverse, set_identity
+from planner.day.inverse import NOISE, Inverse, exchange, gather, new_inverse, set_identity, tidy, words_for
 from planner.day.program import Program, new_program
-from planner.day.vector import zeros_by_hour
+from planner.day.vector import read, total, zeros_by_hour
 
 SMALLEST_PIVOT = 1e-9
+# A changed column keeps its row only if it is still this much like the old one there.
+_LEAST_LIKENESS = 0.01
 # A column's side is the way that it can move. Basic and fixed columns have none.
 AT_LOWER, AT_UPPER, HELD = 1.0, -1.0, 0.0
 
@@ -33,15 +35,19 @@ class Vertex(NamedTuple):
 class Scratch(NamedTuple):
     # The program's upper bounds, flat.
     upper: Floats
-    # Rows whose basic value has moved since it was last seen within its bounds.
-    suspect_bits: Integers
-    # By balance: the terms of the plant that is there, and how many they are.
+    # By row, during a repair: the value and the upper bound of its basic column.
+    basic_x: Floats
+    basic_upper: Floats
+    # By balance and lag: the terms of the plant that is there, and how many they are.
     live_terms: Indices
     live_count: Indices
-    # The pivot row, by flow. It is zero between pivots.
+    # By balance and lag: the weights of the pivot row, and a list of the thirds of these that are not 0.
+    weights: Floats
+    weighted: Indices
+    # The pivot row, by flow, and which thirds of it are touched. It is zero between pivots.
     entries: Floats
     is_touched: NDArray[np.bool_]
-    # For the flows that the pivot row touches: which they are, their ratios, and each one's least ratio.
+    # For the thirds that are touched: which they are, their ratios, and each one's least ratio.
     touched: Indices
     ratios: Floats
     least_ratio: Floats
@@ -64,30 +70,34 @@ def new_lp_arrays(model: DayArrays) -> tuple[Program, Inverse, Vertex, Scratch]:
     )
     scratch = Scratch(
         upper=program.upper.ravel(),
-        suspect_bits=np.zeros((rows + 63) // 64, dtype=np.int64),
-        live_terms=np.zeros((balances, len(model.term_flow)), dtype=np.uint32),
-        live_count=np.zeros(balances, dtype=np.uint32),
-        is_touched=np.zeros(flows, dtype=np.bool_),
-        touched=np.zeros(flows + 1, dtype=np.uint32),
-        entries=zeros_by_hour(flows),
-        ratios=zeros_by_hour(flows),
-        least_ratio=np.zeros(flows),
+        basic_x=zeros_by_hour(balances).ravel(),
+        basic_upper=zeros_by_hour(balances).ravel(),
+        live_terms=np.zeros((2 * balances, len(model.term_flow)), dtype=np.uint32),
+        live_count=np.zeros(2 * balances, dtype=np.uint32),
+        weights=zeros_by_hour(2 * balances),
+        weighted=np.zeros(6 * balances + 1, dtype=np.uint32),
+        is_touched=np.zeros(3 * flows, dtype=np.bool_),
+        touched=np.zeros(3 * flows + 1, dtype=np.uint32),
+        entries=zeros_by_hour(flows).ravel(),
+        ratios=zeros_by_hour(flows).ravel(),
+        least_ratio=np.zeros(3 * flows + HOURS),
         column=np.zeros(rows),
-        column_bits=np.zeros((rows + 63) // 64, dtype=np.int64),
-        column_rows=np.zeros(rows, dtype=np.uint32),
+        column_bits=np.zeros(words_for(rows), dtype=np.int64),
+        column_rows=np.zeros(rows + 1, dtype=np.uint32),
     )
-    return program, new_inverse(balances), vertex, scratch
+    return program, new_inverse(balances, flows), vertex, scratch
 
 
 @inner
-def suspect(scratch: Scratch, row: int) -> None:
-    scratch.suspect_bits[np.uint32(row) >> 6] |= 1 << (int(row) & 63)
+def _words(scratch: Scratch) -> int:
+    """Those of `column_bits` that are in use."""
+    return (len(scratch.column) + 63) >> 6
 
 
 @inner
 def _row_of_term(model: DayArrays, term: np.uint32, hour: np.uint32) -> np.uint32:
-    later = hour + model.term_lag[term]
-    return np.uint32(HOURS * model.term_balance[term] + (later if later < HOURS else 0))
+    later = np.int64(hour) + model.term_lag[term]
+    return np.uint32(HOURS * model.term_balance[term] + later * (later < HOURS))
 
 
 @inner
@@ -99,7 +109,7 @@ def solve_column(
     for term in range(model.first_term[flow], model.first_term[flow + 1]):
         source = _row_of_term(model, np.uint32(term), hour)
         coefficient = factor * program.coefficient[np.uint32(term), hour]
-        for word in range(len(scratch.column_bits)):
+        for word in range(_words(scratch)):
             rest = holders = inverse.column_bits[source, word]
             while rest:
                 row = np.uint32(64 * word + lowest_bit(rest))
@@ -115,12 +125,12 @@ def solve_column(
 def list_column(scratch: Scratch) -> int:
     """List the rows in which `scratch.column` is more than noise, and return how many they are."""
     count = 0
-    for word in range(len(scratch.column_bits)):
+    for word in range(_words(scratch)):
         rest = kept = scratch.column_bits[word]
         while rest:
             row = np.uint32(64 * word + lowest_bit(rest))
             is_real = abs(scratch.column[row]) > NOISE
-            scratch.column[row] *= is_real
+            scratch.column[row] = scratch.column[row] if is_real else 0.0
             scratch.column_rows[np.uint32(count)] = row
             count += is_real
             kept ^= (rest & -rest) * (not is_real)
@@ -130,30 +140,32 @@ def list_column(scratch: Scratch) -> int:
 
 
 @inner
-def apply_moves(vertex: Vertex, scratch: Scratch) -> None:
+def apply_moves(scratch: Scratch) -> None:
     """Let the basic columns make up for the moves of others, which `solve_column` has gathered."""
-    for word in range(len(scratch.column_bits)):
+    for word in range(_words(scratch)):
         rest = scratch.column_bits[word]
-        scratch.suspect_bits[word] |= rest
         scratch.column_bits[word] = 0
         while rest:
             row = np.uint32(64 * word + lowest_bit(rest))
-            vertex.x[vertex.basis[row]] -= scratch.column[row]
+            scratch.basic_x[row] -= scratch.column[row]
             scratch.column[row] = 0.0
             rest &= rest - 1
 
 
 @inner
-def enter(inverse: Inverse, vertex: Vertex, scratch: Scratch, column: np.uint32, row: np.uint32, rows: Indices) -> bool:
-    """Make the column last solved basic in a row, if it can be, and clear it."""
+def enter(
+    inverse: Inverse, vertex: Vertex, scratch: Scratch, column: np.uint32, row: np.uint32, thirds: int, rows: Indices
+) -> bool:
+    """Make the column last solved basic in a row, if it can be, and clear it. That row has been gathered."""
     can_enter = abs(scratch.column[row]) > SMALLEST_PIVOT / 2
     if can_enter:
-        exchange(inverse, row, scratch.column, rows, scratch.column_bits)
+        exchange(inverse, row, inverse.thirds[:thirds], scratch.column, rows, scratch.column_bits)
         vertex.row_of[vertex.basis[row]] = -1
         vertex.basis[row], vertex.row_of[column], vertex.side[column] = column, row, HELD
-    for at in rows:
-        scratch.column[at] = 0.0
-    for word in range(len(scratch.column_bits)):
+    else:
+        for at in rows:
+            scratch.column[at] = 0.0
+    for word in range(_words(scratch)):
         scratch.column_bits[word] = 0
     return can_enter
 
@@ -168,6 +180,26 @@ def forget_basis(inverse: Inverse, vertex: Vertex) -> None:
         vertex.basis[row], vertex.row_of[row] = row, row
 
 
+@outlined
+def _invert_column(
+    model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, column: np.uint32
+) -> bool:
+    """Enter it in the row in which it is basic, or else in place of an artificial column that `x` does not mark."""
+    solve_column(model, program, inverse, scratch, column, 1.0)
+    rows, best = scratch.column_rows[: list_column(scratch)], np.uint32(max(vertex.row_of[column], 0))
+    if vertex.row_of[column] >= 0:
+        is_sound = abs(scratch.column[best]) > _LEAST_LIKENESS
+    else:
+        size = 0.0
+        for row in rows:
+            holder = vertex.basis[row]
+            if holder < len(vertex.basis) and not vertex.x[holder] and abs(scratch.column[row]) > size:
+                best, size = row, abs(scratch.column[row])
+        is_sound = size >= 100 * SMALLEST_PIVOT
+    scratch.column[best] *= is_sound
+    return enter(inverse, vertex, scratch, column, best, gather(inverse, best), rows)
+
+
 @inner
 def refactorise(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch) -> None:
     """Invert the basis afresh. A column that has become dependent gives way to an artificial one."""
@@ -179,12 +211,30 @@ def refactorise(model: DayArrays, program: Program, inverse: Inverse, vertex: Ve
         vertex.basis[row], vertex.row_of[row] = row, row
     for column in range(len(vertex.x) - 1, row_count - 1, -1):
         if was_basic[column]:
-            solve_column(model, program, inverse, scratch, np.uint32(column), 1.0)
-            rows, best, size = scratch.column_rows[: list_column(scratch)], np.uint32(0), 0.0
-            for row in rows:
-                holder = vertex.basis[row]
-                if holder < row_count and not was_basic[holder] and abs(scratch.column[row]) > size:
-                    best, size = row, abs(scratch.column[row])
-            if size < 100 * SMALLEST_PIVOT:
-                scratch.column[best] = 0.0
-            enter(inverse, vertex, scratch, np.uint32(column), best, rows)
+            _invert_column(model, program, inverse, vertex, scratch, np.uint32(column))
+    tidy(inverse)
+
+
+@inner
+def follow_matrix(
+    model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, is_inverted: bool
+) -> bool:
+    """Invert again the basic columns that wear or weather has changed. False if the whole basis needs it.
+
+    A change that the fingerprints miss is caught when the answer is checked.
+    """
+    has_changed = False
+    for flow in range(len(model.limit)):
+        fingerprint = 0.0
+        for term in range(model.first_term[flow], model.first_term[flow + 1]):
+            at = np.uint32(term)
+            fingerprint += total(read(program.coefficient, at)) / (1.5 + 2 * model.term_balance[at] + model.term_lag[at])
+        if fingerprint != inverse.fingerprints[flow]:
+            inverse.fingerprints[flow] = fingerprint
+            for column in range(HOURS * flow, HOURS * (flow + 1)):
+                if is_inverted and vertex.row_of[column] >= 0:
+                    is_inverted = _invert_column(model, program, inverse, vertex, scratch, np.uint32(column))
+                    has_changed = True
+    if has_changed and is_inverted:
+        tidy(inverse)
+    return is_inverted

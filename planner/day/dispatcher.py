@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ from planner.day.model import DayModel
 from planner.day.program import FIRST_SLOPE, tally_width
 from planner.day.similarity import Answers, Workspace, new_workspace, solve_days
 from planner.day.simplex import FAILED
-from planner.day.start_store import StartStore, shape_of
+from planner.day.start_store import StartStore
 from planner.day.starts import Starts, new_starts
 from planner.errors import SolverError
 from planner.statistics import SolverStatistics
@@ -28,7 +28,7 @@ Engine = Literal["repair", "warm_highs", "cold_highs"]
 
 # A task takes nothing from the one before, so results do not depend on which thread takes it, or on how many there are.
 _DAYS_PER_TASK = 46
-_SCENARIOS_PER_TASK = 4000
+_SCENARIOS_PER_TASK, _LEAST_SCENARIOS_TO_SHARE = 4000, 60
 _SLIVER_UNITS = 1e-4
 _WORKSPACES_KEPT = 32
 # Answers are summed as they come, and only this many for each thread wait their turn. So memory stays level.
@@ -133,20 +133,16 @@ class Dispatcher:
                 for batch, split in zip(batches, splits, strict=True)
             ]
 
-    def solve_from(
-        self, store: StartStore, batches: Sequence[tuple[Hashable, Batch]], statistics: SolverStatistics
-    ) -> list[Solved]:
-        """Each batch comes with the key of its year. One that can start from another's bases waits for it."""
+    def solve_from(self, store: StartStore, batches: Sequence[Batch], statistics: SolverStatistics) -> list[Solved]:
+        """A batch that starts from another's bases waits for it."""
         solved: dict[int, Solved] = {}
         while len(solved) < len(batches):
             now: dict[int, Batch] = {}
-            taken: set[Hashable] = set()
-            for index, (year, batch) in enumerate(batches):
-                size = batch.model.arrays, len(batch.weights), batch.is_grid_down
-                key, shape = (year, batch.is_grid_down), shape_of(*size)
-                if index not in solved and key not in taken and shape not in taken:
-                    taken |= {key} if store.knows(shape) else {key, shape}
-                    now[index] = replace(batch, starts=store.of(year, *size))
+            for index, batch in enumerate(batches):
+                if index not in solved:
+                    starts = store.of(batch.model.arrays, len(batch.weights), batch.is_grid_down)
+                    if all(starts is not other.starts for other in now.values()):
+                        now[index] = replace(batch, starts=starts)
             solved.update(zip(now, self.solve(list(now.values()), statistics), strict=True))
         return [solved[index] for index in range(len(batches))]
 
@@ -218,6 +214,8 @@ def _split(batch: Batch) -> list[Integers]:
     rows = np.flatnonzero(batch.weights)
     rows = rows[np.argsort(batch.days(rows), kind="stable")]
     per_task = max(4, min(_DAYS_PER_TASK, _SCENARIOS_PER_TASK // len(batch.states)))
+    if len(rows) * len(batch.states) >= _LEAST_SCENARIOS_TO_SHARE:
+        per_task = min(per_task, (len(rows) + 1) // 2)
     return [rows[start : start + per_task] for start in range(0, len(rows), per_task)]
 
 

@@ -114,18 +114,24 @@ def check_and_tally(program: Program, model: DayArrays, day: int, x: Floats, dua
         value, upper, per_unit = read(x, flow), read(program.upper, flow), read(program.upper_per_unit, flow)
         reduced = read(program.cost, flow) - dual_value(program, model, flow, duals)
         rent = smaller(reduced, 0.0)
+        slope = total(rent * per_unit)
+        if model.owner[flow] >= 0:
+            tally[FIRST_SLOPE + model.owner[flow]] += slope
+        # Of a search's many options, most are absent.
+        if not (model.counts_shortfall[flow] or model.is_lost_load[flow] or total(upper + magnitude(value))):
+            continue
         violation_kw += total(magnitude(value - smaller(larger(value, 0.0), upper)))
         duality_gap += total(magnitude(reduced * value - rent * upper))
-        slope, kwh, cost = total(rent * per_unit), total(value), total(read(program.cost, flow) * value)
+        kwh, cost = total(value), total(read(program.cost, flow) * value)
         tally[first_kwh - flows + flow] = (
             total(value * read(series, model.shape_series[flow])) if model.shape_series[flow] else kwh
         )
         if model.counts_shortfall[flow]:
             kwh = total(upper - value)
-            slope, cost = slope + model.cost[flow] * total(per_unit), model.cost[flow] * kwh
+            cost = model.cost[flow] * kwh
             turnover += 0.01 * model.cost[flow] * total(upper)
-        if model.owner[flow] >= 0:
-            tally[FIRST_SLOPE + model.owner[flow]] += slope
+            if model.owner[flow] >= 0:
+                tally[FIRST_SLOPE + model.owner[flow]] += model.cost[flow] * total(per_unit)
         tally[COST] += cost
         tally[first_kwh + flow] = kwh
         turnover += abs(cost)

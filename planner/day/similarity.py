@@ -19,18 +19,17 @@ from planner.day.basis import (
     HELD,
     Scratch,
     Vertex,
-    apply_moves,
+    follow_matrix,
     forget_basis,
     new_lp_arrays,
     refactorise,
     solve_column,
-    suspect,
 )
-from planner.day.inverse import Inverse, add_row, restore_values, row_times
+from planner.day.inverse import Inverse, mark, restore_values, third_of, tidy
 from planner.day.program import Program, check_and_tally, dual_value, find_residual, load
 from planner.day.simplex import FAILED, FEASIBILITY_TOLERANCE, repair
-from planner.day.starts import BASIS, INVERSE, NO_BASIS, Starts, keep_start, take_start
-from planner.day.vector import bits, read, where, write
+from planner.day.starts import BASIS, INVERSE, NO_BASIS, Starts, copy, keep_start, take_start
+from planner.day.vector import bits, read, read_third, total, where, write, write_third
 
 # A reduced cost below this is rounding, and its column stays at the bound where it is.
 _REDUCED_COST_NOISE = 1e-13
@@ -71,32 +70,27 @@ def new_workspace(model: DayArrays) -> Workspace:
 
 
 @inner
-def _copy(source: np.ndarray, target: np.ndarray) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@inner
 def _list_live_terms(model: DayArrays, scratch: Scratch, units: Floats, most: Floats) -> None:
-    for balance in range(len(model.demand)):
-        scratch.live_count[balance] = 0
+    for group in range(len(scratch.live_count)):
+        scratch.live_count[group] = 0
     for term in range(len(model.term_flow)):
-        flow, balance = model.term_flow[term], model.term_balance[term]
+        flow, group = model.term_flow[term], np.uint32(2 * model.term_balance[term] + model.term_lag[term])
         if model.limit[flow] > 0 and (model.owner[flow] < 0 or units[model.owner[flow]] + most[model.owner[flow]] > 0):
-            scratch.live_terms[balance, scratch.live_count[balance]] = term
-            scratch.live_count[balance] += 1
+            scratch.live_terms[group, scratch.live_count[group]] = term
+            scratch.live_count[group] += 1
 
 
 @inner
 def _adopt_basis(model: DayArrays, work: Workspace) -> None:
     """The basic solution of the basis in hand under the day just loaded, with bounds chosen to meet Eq. 41."""
     program, inverse, vertex = work.program, work.inverse, work.vertex
+    listed, by_row = inverse.listed, work.scratch.basic_x
     for row in range(len(vertex.basis)):
-        vertex.duals[row] = 0.0
-    for row in range(len(vertex.basis)):
-        cost = program.cost[vertex.basis[row] // HOURS, vertex.basis[row] % HOURS]
-        if cost:
-            add_row(inverse, row, cost, vertex.duals)
+        vertex.duals[row], by_row[row] = 0.0, program.cost.flat[vertex.basis[row]]
+    for index in range(inverse.listed_count[0]):
+        row, third = listed[index, 0], listed[index, 1]
+        change = by_row[row] * read_third(inverse.values, third_of(inverse, row, third))
+        write_third(vertex.duals, third, read_third(vertex.duals, third) + change)
     for flow in range(len(model.limit)):
         reduced, upper = (
             read(program.cost, flow) - dual_value(program, model, flow, vertex.duals),
@@ -109,14 +103,15 @@ def _adopt_basis(model: DayArrays, work: Workspace) -> None:
     for column in vertex.basis:
         vertex.side[column], vertex.x[column] = HELD, 0.0
     find_residual(program, model, vertex.x)
-    for row in range(len(vertex.basis)):
-        vertex.x[vertex.basis[row]] = row_times(inverse, row, program.residual)
-        suspect(work.scratch, row)
+    for index in range(inverse.listed_count[0]):
+        row, third = listed[index, 0], listed[index, 1]
+        weights = read_third(inverse.values, third_of(inverse, row, third))
+        vertex.x[vertex.basis[row]] += total(weights * read_third(program.residual, third))
 
 
 @outlined
 def _shrink(model: DayArrays, work: Workspace, had: Floats, left: Floats) -> None:
-    """Lower the bounds of each owner that has fewer units left than it had, and let the vertex follow them."""
+    """Lower the bounds of each owner that has fewer units left than it had, and gather the moves that follow."""
     program, vertex, scratch = work.program, work.vertex, work.scratch
     for flow in range(len(model.limit)):
         owner = model.owner[flow]
@@ -126,16 +121,13 @@ def _shrink(model: DayArrays, work: Workspace, had: Floats, left: Floats) -> Non
             hours = bits(read(vertex.x, flow) > upper)
             while hours:
                 column = np.uint32(HOURS * flow + lowest_bit(hours))
-                if vertex.row_of[column] >= 0:
-                    suspect(scratch, vertex.row_of[column])
-                else:
+                if vertex.row_of[column] < 0:
                     solve_column(
                         model, program, work.inverse, scratch, column, scratch.upper[column] - vertex.x[column]
                     )
                     vertex.x[column] = scratch.upper[column]
                 hours &= hours - 1
             write(vertex.side, flow, where(upper > 0.0, read(vertex.side, flow), HELD))
-    apply_moves(vertex, scratch)
 
 
 @inner
@@ -179,15 +171,15 @@ def _solve_intact(
     model: DayArrays, work: Workspace, day: int, units: Floats, probe: Floats, most: Floats, tally: Floats, start: int
 ) -> int:
     program, inverse, vertex, scratch = work.program, work.inverse, work.vertex, work.scratch
-    inverse.saved_count[0] = -1
     pivots = 0
     # First the basis as it is, then inverted afresh, then none.
-    for attempt in range(0 if start == INVERSE or not (start == BASIS or model.matrix_varies) else 1, 3):
+    for attempt in range(1 if start == BASIS else 0, 3):
         load(program, model, day, probe)
-        if attempt == 1:
-            refactorise(model, program, inverse, vertex, scratch)
-        elif attempt == 2:
+        is_inverted = follow_matrix(model, program, inverse, vertex, scratch, attempt == 0)
+        if attempt == 2:
             forget_basis(inverse, vertex)
+        elif not is_inverted:
+            refactorise(model, program, inverse, vertex, scratch)
         _list_live_terms(model, scratch, probe, most)
         _adopt_basis(model, work)
         probing = repair(model, program, inverse, vertex, scratch)
@@ -198,6 +190,8 @@ def _solve_intact(
         settling = repair(model, program, inverse, vertex, scratch)
         pivots += probing + max(settling, 0)
         if settling != FAILED and check_and_tally(program, model, day, vertex.x, vertex.duals, tally):
+            if pivots:
+                tidy(inverse)
             return pivots
     forget_basis(inverse, vertex)
     return FAILED
@@ -211,22 +205,23 @@ def _solve_outage(model: DayArrays, work: Workspace, day: int, units: Floats, le
     pivots = repair(model, work.program, work.inverse, work.vertex, work.scratch)
     if pivots != FAILED and not check_and_tally(work.program, model, day, work.vertex.x, work.vertex.duals, tally):
         pivots = FAILED
-    restore_values(work.inverse)
     for index in range(len(work.changing)):
-        _copy(work.copies[index], work.changing[index])
+        copy(work.copies[index], work.changing[index], len(work.copies[index]))
+    restore_values(work.inverse)
     return pivots
 
 
 @inner
-def _keep_intact(work: Workspace, answers: Answers, day_index: int) -> None:
+def _keep_intact(work: Workspace, answers: Answers, day_index: int, has_outage: bool) -> None:
     for column in work.vertex.basis:
         answers.basis_hash[day_index] += (int(column) + 1) ** 4
     if len(answers.hourly_flows):
-        _copy(work.vertex.x, answers.hourly_flows[day_index])
-        _copy(work.vertex.duals, answers.hourly_prices[day_index])
-    for index in range(len(work.changing)):
-        _copy(work.changing[index], work.copies[index])
-    work.inverse.saved_count[0] = 0
+        copy(work.vertex.x, answers.hourly_flows[day_index], len(work.vertex.x))
+        copy(work.vertex.duals, answers.hourly_prices[day_index], len(work.vertex.duals))
+    if has_outage:
+        for index in range(len(work.changing)):
+            copy(work.changing[index], work.copies[index], len(work.copies[index]))
+        mark(work.inverse)
 
 
 @entry
@@ -258,10 +253,12 @@ def solve_days(
         np.zeros(owners),
         np.zeros(owners),
     )
+    has_outage = False
     for state in range(len(states)):
         for owner in range(owners):
             is_intact[state] &= states[state, owner] == intact[owner]
             most_of_states[owner] = max(most_of_states[owner], states[state, owner])
+        has_outage |= not is_intact[state]
     forget_basis(work.inverse, work.vertex)
     for index in range(len(days)):
         for owner in range(owners):
@@ -275,7 +272,7 @@ def solve_days(
             take_start(starts, start_rows[index], work.inverse, work.vertex)
         intact_pivots = _solve_intact(model, work, days[index], units, probe, most, intact_tally, start)
         if intact_pivots != FAILED:
-            _keep_intact(work, answers, index)
+            _keep_intact(work, answers, index, has_outage)
             if len(starts.kept):
                 keep_start(starts, start_rows[index], work.inverse, work.vertex)
         for state in range(len(states)):

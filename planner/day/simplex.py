@@ -1,5 +1,7 @@
 """Repair of a basis by the dual simplex method: steepest edge, bounded columns, a bound-flipping ratio test."""
 
+from typing import Any
+
 import numpy as np
 
 from forecasts.hours import HOURS_PER_DAY as HOURS
@@ -17,62 +19,97 @@ from planner.day.basis import (
     list_column,
     solve_column,
 )
-from planner.day.inverse import Inverse, add_row
+from planner.day.inverse import LEAST_NORM, Inverse, gather, has_third, third_of
 from planner.day.program import Program
-from planner.day.vector import bits, larger, least, next_hour, read, where, write
+from planner.day.vector import (
+    THIRD,
+    bits,
+    every_hour_of_third,
+    greatest,
+    larger,
+    least,
+    magnitude,
+    next_hour,
+    read,
+    read_third,
+    smaller,
+    where,
+    write,
+    write_third,
+)
 
 # Share of the site's scale by which a bound may be passed.
 FEASIBILITY_TOLERANCE = 1e-11
 # Added to each reduced cost in the ratio test, so that of tied columns the larger pivot wins.
 _TIE_BREAK = 1e-13
+# Slopes within this share of the steepest are tied, and the first is taken.
+_NEARLY = 1 - 1e-12
 FAILED = -1
 
 
 @inner
-def _worst_row(inverse: Inverse, vertex: Vertex, scratch: Scratch, tolerance_kw: float) -> int:
+def _slopes(inverse: Inverse, scratch: Scratch, block: int, tolerance_kw: float) -> Any:
+    x = read(scratch.basic_x, block)
+    outside_kw = larger(0.0 - x, x - read(scratch.basic_upper, block))
+    return where(outside_kw > tolerance_kw, outside_kw * outside_kw * read(inverse.steepness, block), 0.0)
+
+
+@inner
+def _worst_row(inverse: Inverse, scratch: Scratch, tolerance_kw: float) -> int:
     """Eq. 40: the row whose basic value is most steeply outside its bounds, or -1 if the basis is optimal."""
     worst, worst_slope = -1, 0.0
-    for word in range(len(scratch.suspect_bits)):
-        rest = still = scratch.suspect_bits[word]
-        while rest:
-            row = np.uint32(64 * word + lowest_bit(rest))
-            column = vertex.basis[row]
-            outside_kw = max(-vertex.x[column], vertex.x[column] - scratch.upper[column])
-            is_outside = outside_kw > tolerance_kw
-            slope = is_outside * outside_kw * outside_kw / max(inverse.norms[row], 1e-6)
-            if slope > worst_slope:
-                worst, worst_slope = int(row), slope
-            still ^= (rest & -rest) * (not is_outside)
-            rest &= rest - 1
-        scratch.suspect_bits[word] = still
-    return worst
+    for block in range(len(scratch.basic_x) // HOURS):
+        slope = greatest(_slopes(inverse, scratch, block, tolerance_kw))
+        worst, worst_slope = worst + (slope > worst_slope) * (block - worst), max(slope, worst_slope)
+    if worst < 0:
+        return -1
+    return HOURS * worst + lowest_bit(bits(_slopes(inverse, scratch, worst, tolerance_kw) > _NEARLY * worst_slope))
+
+
+@inner
+def _list_weights(inverse: Inverse, scratch: Scratch, row: np.uint32) -> int:
+    """The row's thirds that weigh on any term, by balance and lag. Returns how many they are."""
+    count, blocks = 0, inverse.blocks[row]
+    while blocks:
+        balance = lowest_bit(blocks)
+        weights = read(inverse.values, row * (len(inverse.values) // HOURS) + balance)
+        for lag in range(2):
+            group = np.uint32(2 * balance + lag)
+            write(scratch.weights, group, weights)
+            hours = bits(magnitude(weights) > 0.0) * (scratch.live_count[group] > 0)
+            for third in range(3):
+                scratch.weighted[np.uint32(count)] = 3 * group + third
+                count += has_third(hours, third)
+            weights = next_hour(weights)
+        blocks &= blocks - 1
+    return count
 
 
 @inner
 def _price_row(
-    model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, row: int, direction: float
+    model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, row: np.uint32, direction: float
 ) -> int:
-    """The pivot row, and the ratio of each column that could mend it. Returns how many flows it touches."""
-    count, blocks = 0, inverse.blocks[np.uint32(row)]
-    while blocks:
-        balance = lowest_bit(blocks)
-        weights = read(inverse.values, row * len(model.demand) + balance)
-        for term in scratch.live_terms[balance, : scratch.live_count[balance]]:
-            flow = model.term_flow[term]
-            entries = read(program.coefficient, term) * (next_hour(weights) if model.term_lag[term] else weights)
-            write(scratch.entries, flow, read(scratch.entries, flow) + entries)
-            scratch.touched[np.uint32(count)] = flow
-            count += not scratch.is_touched[flow]
-            scratch.is_touched[flow] = True
-        blocks &= blocks - 1
+    """The pivot row, and the ratio of each column that could mend it. Returns how many thirds of flows it touches."""
+    count = 0
+    for weighted in scratch.weighted[: _list_weights(inverse, scratch, row)]:
+        weights, group, third = read_third(scratch.weights, weighted), np.uint32(weighted // 3), weighted % 3
+        for index in range(scratch.live_count[group]):
+            term = scratch.live_terms[group, np.uint32(index)]
+            place = np.uint32(3 * model.term_flow[term] + third)
+            entries = read_third(program.coefficient, 3 * term + third) * weights
+            write_third(scratch.entries, place, read_third(scratch.entries, place) + entries)
+            scratch.touched[np.uint32(count)] = place
+            count += not scratch.is_touched[place]
+            scratch.is_touched[place] = True
     for index in range(count):
-        flow = scratch.touched[index]
-        side = read(vertex.side, flow)
-        help_per_kw = direction * side * read(scratch.entries, flow)
-        ratios = (larger(side * read(vertex.reduced, flow), 0.0) + _TIE_BREAK) / help_per_kw
+        place = scratch.touched[index]
+        side = read_third(vertex.side, place)
+        help_per_kw = direction * side * read_third(scratch.entries, place)
+        ratios = (larger(side * read_third(vertex.reduced, place), 0.0) + _TIE_BREAK) / help_per_kw
         ratios = where(help_per_kw > SMALLEST_PIVOT, ratios, np.inf)
-        write(scratch.ratios, index, ratios)
+        write_third(scratch.ratios, index, ratios)
         scratch.least_ratio[index] = least(ratios)
+    write_third(scratch.least_ratio[count:], 0, np.inf)
     return count
 
 
@@ -91,59 +128,77 @@ def _choose_entering(
     Returns the first that can, or -1, and its entry in the pivot row.
     """
     while True:
-        best, best_ratio = 0, np.inf
-        for index in range(touched):
-            if scratch.least_ratio[index] < best_ratio:
-                best, best_ratio = index, scratch.least_ratio[index]
+        lowest = every_hour_of_third(np.inf)
+        for group in range((touched + 7) >> 3):
+            lowest = smaller(read_third(scratch.least_ratio, group), lowest)
+        best_ratio, best = least(lowest), 0
         if best_ratio == np.inf:
             return -1, 0.0
-        hour = lowest_bit(~bits(read(scratch.ratios, best) > best_ratio))
-        column, entry = np.uint32(HOURS * scratch.touched[best] + hour), scratch.entries[scratch.touched[best], hour]
+        while bits(read_third(scratch.least_ratio, best) > best_ratio) == 255:
+            best += 1
+        best = THIRD * best + lowest_bit(~bits(read_third(scratch.least_ratio, best) > best_ratio))
+        hour = lowest_bit(~bits(read_third(scratch.ratios, best) > best_ratio))
+        column = np.uint32(THIRD * scratch.touched[np.uint32(best)] + hour)
+        entry = scratch.entries[column]
         outside_kw -= abs(entry) * scratch.upper[column]
         if outside_kw <= FEASIBILITY_TOLERANCE * model.scale_kw:
             return int(column), entry
         solve_column(model, program, inverse, scratch, column, vertex.side[column] * scratch.upper[column])
         vertex.x[column] = scratch.upper[column] * (vertex.side[column] == AT_LOWER)
         vertex.side[column] = -vertex.side[column]
-        scratch.ratios[best, hour] = np.inf
-        scratch.least_ratio[best] = least(read(scratch.ratios, best))
+        scratch.ratios[np.uint32(THIRD * best + hour)] = np.inf
+        scratch.least_ratio[np.uint32(best)] = least(read_third(scratch.ratios, best))
+
+
+@inner
+def _pivot(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, row: np.uint32) -> bool:
+    """Let the row's basic column leave for the bound that it has passed."""
+    leaving, thirds = vertex.basis[row], gather(inverse, row)
+    direction, bound = (-1.0, 0.0) if scratch.basic_x[row] < 0 else (1.0, scratch.basic_upper[row])
+    touched = _price_row(model, program, inverse, vertex, scratch, row, direction)
+    chosen, entry = _choose_entering(model, program, inverse, vertex, scratch, touched, abs(scratch.basic_x[row] - bound))
+    apply_moves(scratch)
+    entering = np.uint32(max(chosen, 0))
+    dual_step = vertex.reduced[entering] / entry if chosen >= 0 else 0.0
+    for place in scratch.touched[:touched]:
+        reduced = read_third(vertex.reduced, place) - dual_step * read_third(scratch.entries, place)
+        write_third(vertex.reduced, place, reduced)
+        write_third(scratch.entries, place, 0.0)
+        scratch.is_touched[place] = False
+    if chosen < 0:
+        return False
+    for third in inverse.thirds[:thirds]:
+        change = dual_step * read_third(inverse.values, third_of(inverse, row, third))
+        write_third(vertex.duals, third, read_third(vertex.duals, third) + change)
+    vertex.reduced[leaving], vertex.reduced[entering] = -dual_step, 0.0
+
+    solve_column(model, program, inverse, scratch, entering, 1.0)
+    rows, step = scratch.column_rows[: list_column(scratch)], (scratch.basic_x[row] - bound) / entry
+    for at in rows:
+        scratch.basic_x[at] -= step * scratch.column[at]
+    scratch.basic_x[row], scratch.basic_upper[row] = vertex.x[entering] + step, scratch.upper[entering]
+    vertex.x[leaving] = bound
+    vertex.side[leaving] = HELD if scratch.upper[leaving] == 0 else (AT_UPPER if bound else AT_LOWER)
+    return enter(inverse, vertex, scratch, entering, row, thirds, rows)
 
 
 @outlined
 def repair(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch) -> int:
-    """Pivot a dual feasible basis until it is optimal. Returns the number of pivots, or FAILED."""
-    for pivots in range(20 * len(vertex.basis)):
-        worst = _worst_row(inverse, vertex, scratch, FEASIBILITY_TOLERANCE * model.scale_kw)
-        if worst < 0:
-            return pivots
-        row = np.uint32(worst)
-        leaving = vertex.basis[row]
-        direction, bound = (-1.0, 0.0) if vertex.x[leaving] < 0 else (1.0, scratch.upper[leaving])
-        touched = _price_row(model, program, inverse, vertex, scratch, worst, direction)
-        chosen, entry = _choose_entering(
-            model, program, inverse, vertex, scratch, touched, abs(vertex.x[leaving] - bound)
-        )
-        apply_moves(vertex, scratch)
-        entering = np.uint32(max(chosen, 0))
-        dual_step = vertex.reduced[entering] / entry if chosen >= 0 else 0.0
-        for flow in scratch.touched[:touched]:
-            write(vertex.reduced, flow, read(vertex.reduced, flow) - dual_step * read(scratch.entries, flow))
-            write(scratch.entries, flow, 0.0)
-            scratch.is_touched[flow] = False
-        if chosen < 0:
-            return FAILED
-        add_row(inverse, worst, dual_step, vertex.duals)
-        vertex.reduced[leaving], vertex.reduced[entering] = -dual_step, 0.0
+    """Apply any moves that were gathered, and pivot a dual feasible basis until it is optimal.
 
-        solve_column(model, program, inverse, scratch, entering, 1.0)
-        rows, step = scratch.column_rows[: list_column(scratch)], (vertex.x[leaving] - bound) / entry
-        for at in rows:
-            vertex.x[vertex.basis[at]] -= step * scratch.column[at]
-        for word in range(len(scratch.suspect_bits)):
-            scratch.suspect_bits[word] |= scratch.column_bits[word]
-        vertex.x[entering] += step
-        vertex.x[leaving] = bound
-        vertex.side[leaving] = HELD if scratch.upper[leaving] == 0 else (AT_UPPER if bound else AT_LOWER)
-        if not enter(inverse, vertex, scratch, entering, row, rows):
-            return FAILED
+    Returns the number of pivots, or FAILED.
+    """
+    for row in range(len(vertex.basis)):
+        scratch.basic_x[row], scratch.basic_upper[row] = vertex.x[vertex.basis[row]], scratch.upper[vertex.basis[row]]
+    for block in range(len(model.demand)):
+        write(inverse.steepness, block, 1.0 / larger(read(inverse.norms, block), LEAST_NORM))
+    apply_moves(scratch)
+    for pivots in range(20 * len(vertex.basis)):
+        worst = _worst_row(inverse, scratch, FEASIBILITY_TOLERANCE * model.scale_kw)
+        if worst < 0:
+            for row in range(len(vertex.basis)):
+                vertex.x[vertex.basis[row]] = scratch.basic_x[row]
+            return pivots
+        if not _pivot(model, program, inverse, vertex, scratch, np.uint32(worst)):
+            break
     return FAILED

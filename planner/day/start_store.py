@@ -6,48 +6,41 @@ import numpy as np
 
 from forecasts.hours import HOURS_PER_DAY as HOURS
 from planner.day.arrays import DayArrays
-from planner.day.starts import BASIS, BLOCKS_PER_ROW, Starts, new_starts
+from planner.day.starts import BASIS, THIRDS_PER_ROW, Starts, new_starts
+from planner.day.vector import THIRD
 
 # About half of the room for inverses is ever written to.
-_MOST_BYTES_OF_ONE_YEAR, _MOST_BYTES = 12e6, 160e6
+_MOST_BYTES_OF_ONE_SHAPE, _MOST_BYTES = 80e6, 160e6
 
 # By the shape of an LP: the bases that it last had.
 Seeds = Mapping[Hashable, tuple[np.ndarray, np.ndarray, np.ndarray]]
 
 
-def shape_of(model: DayArrays, days: int, is_grid_down: bool = False) -> Hashable:
-    return days, len(model.demand), len(model.limit), is_grid_down
-
-
 class StartStore:
-    """A year that has no starts of its own takes the bases of the last LP of its shape."""
+    """LPs of one shape share their starts. A day is nearer to the same day a year before than to any other."""
 
     def __init__(self, seeds: Seeds | None = None) -> None:
         self._given = seeds or {}
-        self._by_year: dict[Hashable, Starts] = {}
         self._by_shape: dict[Hashable, Starts] = {}
         self._bytes = 0
 
     @property
     def seeds(self) -> Seeds:
-        """Without the inverses, which hold for their own year alone."""
+        """Without the inverses, which take much memory."""
         return {shape: _seed(starts) for shape, starts in self._by_shape.items()}
 
-    def knows(self, shape: Hashable) -> bool:
-        return shape in self._by_shape or shape in self._given
-
-    def of(self, year: Hashable, model: DayArrays, days: int, is_grid_down: bool = False) -> Starts:
-        """`year` stands for one matrix and one set of prices. The least recently used makes room."""
-        key, shape = (year, is_grid_down), shape_of(model, days, is_grid_down)
-        if (starts := self._by_year.pop(key, None)) is None:
-            inverse_bytes = days * HOURS * len(model.demand) * BLOCKS_PER_ROW * HOURS * 8
-            starts = new_starts(model, days, inverse_bytes <= _MOST_BYTES_OF_ONE_YEAR)
-            if seed := _seed(self._by_shape[shape]) if shape in self._by_shape else self._given.get(shape):
+    def of(self, model: DayArrays, days: int, is_grid_down: bool = False) -> Starts:
+        """The least recently used makes room."""
+        shape = days, len(model.demand), len(model.limit), is_grid_down
+        if (starts := self._by_shape.pop(shape, None)) is None:
+            inverse_bytes = days * HOURS * len(model.demand) * THIRDS_PER_ROW * THIRD * 8
+            starts = new_starts(model, days, inverse_bytes <= _MOST_BYTES_OF_ONE_SHAPE)
+            if seed := self._given.get(shape):
                 starts.kept[:], starts.basis[:], starts.at_upper[:] = seed
             self._bytes += _size(starts)
-            while self._bytes > _MOST_BYTES and self._by_year:
-                self._bytes -= _size(self._by_year.pop(next(iter(self._by_year))))
-        self._by_year[key] = self._by_shape[shape] = starts
+            while self._bytes > _MOST_BYTES and self._by_shape:
+                self._bytes -= _size(self._by_shape.pop(next(iter(self._by_shape))))
+        self._by_shape[shape] = starts
         return starts
 
 

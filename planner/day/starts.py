@@ -10,12 +10,12 @@ from forecasts.hours import Floats, Integers
 from planner.compiled import inner, lowest_bit
 from planner.day.arrays import DayArrays
 from planner.day.basis import AT_LOWER, AT_UPPER, Vertex
-from planner.day.inverse import Inverse
-from planner.day.vector import bits, read, write
+from planner.day.inverse import Inverse, third_of, words_for
+from planner.day.vector import THIRD, bits, read, read_third, write, write_third
 
 NO_BASIS, BASIS, INVERSE = range(3)
-# An inverse with more blocks than this in its mean row is not kept.
-BLOCKS_PER_ROW = 4
+# An inverse with more thirds than this in its mean row is not kept.
+THIRDS_PER_ROW = 8
 
 
 class Starts(NamedTuple):
@@ -26,11 +26,14 @@ class Starts(NamedTuple):
     basis: NDArray[np.uint32]
     # By flow: a bit for each hour in which it stood at its upper bound.
     at_upper: NDArray[np.int32]
-    # As in `Inverse`, but `values` holds only the blocks that are there. These four may have no room.
+    # As in `Inverse`, but `values` holds only the thirds that are listed. These may have no room.
     values: Floats
+    listed: NDArray[np.uint16]
+    listed_count: Integers
     blocks: Integers
     norms: Floats
     column_bits: Integers
+    fingerprints: Floats
 
 
 def new_starts(model: DayArrays, days: int, with_inverses: bool = False) -> Starts:
@@ -40,40 +43,46 @@ def new_starts(model: DayArrays, days: int, with_inverses: bool = False) -> Star
         kept=np.full(days, NO_BASIS),
         basis=np.zeros((days, rows), dtype=np.uint32),
         at_upper=np.zeros((days, len(model.limit)), dtype=np.int32),
-        values=np.empty((days, BLOCKS_PER_ROW * room, HOURS)),
+        values=np.empty((days, THIRDS_PER_ROW * room, THIRD)),
+        listed=np.empty((days, THIRDS_PER_ROW * room, 2), dtype=np.uint16),
+        listed_count=np.empty(days, dtype=np.int64),
         blocks=np.empty((days, room), dtype=np.int64),
         norms=np.empty((days, room)),
-        column_bits=np.empty((days, room * ((rows + 63) // 64)), dtype=np.int64),
+        column_bits=np.empty((days, room, words_for(rows)), dtype=np.int64),
+        fingerprints=np.empty((days, len(model.limit) * with_inverses)),
     )
 
 
 @inner
+def copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
+    for index in range(count):
+        target.flat[index] = source.flat[index]
+
+
+@inner
 def keep_start(starts: Starts, day: int, inverse: Inverse, vertex: Vertex) -> None:
-    rows, words = len(vertex.basis), inverse.column_bits.shape[1]
-    starts.kept[day] = BASIS
-    for row in range(rows):
-        starts.basis[day, row] = vertex.basis[row]
+    """The inverse is tidy."""
+    rows, count, room = len(vertex.basis), inverse.listed_count[0], starts.values.shape[1]
+    copy(vertex.basis, starts.basis[day], rows)
     for flow in range(starts.at_upper.shape[1]):
         starts.at_upper[day, flow] = bits(read(vertex.side, flow) < 0.0)
-    count, room = 0, starts.values.shape[1]
-    for row in range(rows):
-        rest = inverse.blocks[row]
-        while rest:
-            if count == room:
-                return
-            write(starts.values, day * room + count, read(inverse.values, row * (rows // HOURS) + lowest_bit(rest)))
-            count += 1
-            rest &= rest - 1
-        starts.blocks[day, row], starts.norms[day, row] = inverse.blocks[row], inverse.norms[row]
-        for word in range(words):
-            starts.column_bits[day, row * words + word] = inverse.column_bits[row, word]
-    starts.kept[day] = INVERSE
+    starts.kept[day], starts.listed_count[day] = BASIS if count > room else INVERSE, count
+    if count > room:
+        return
+    for index in range(count):
+        place = third_of(inverse, inverse.listed[index, 0], inverse.listed[index, 1])
+        write_third(starts.values, day * room + index, read_third(inverse.values, place))
+    copy(inverse.listed, starts.listed[day], 2 * count)
+    copy(inverse.blocks, starts.blocks[day], rows)
+    copy(inverse.norms, starts.norms[day], rows)
+    copy(inverse.column_bits, starts.column_bits[day], inverse.column_bits.size)
+    copy(inverse.fingerprints, starts.fingerprints[day], len(inverse.fingerprints))
 
 
 @inner
 def take_start(starts: Starts, day: int, inverse: Inverse, vertex: Vertex) -> None:
-    """Without a kept inverse, the basis must then be inverted afresh."""
-    rows, words = len(vertex.basis), inverse.column_bits.shape[1]
+    """In place of a tidy inverse. Without a kept inverse, the basis must then be inverted afresh."""
+    rows = len(vertex.basis)
     for row in range(rows):
         vertex.row_of[vertex.basis[row]] = -1
     for row in range(rows):
@@ -86,17 +95,14 @@ def take_start(starts: Starts, day: int, inverse: Inverse, vertex: Vertex) -> No
             hours &= hours - 1
     if starts.kept[day] != INVERSE:
         return
-    place = day * starts.values.shape[1]
-    for row in range(rows):
-        rest = inverse.blocks[row] & ~starts.blocks[day, row]
-        while rest:
-            write(inverse.values, row * (rows // HOURS) + lowest_bit(rest), 0.0)
-            rest &= rest - 1
-        rest = inverse.blocks[row] = starts.blocks[day, row]
-        while rest:
-            write(inverse.values, row * (rows // HOURS) + lowest_bit(rest), read(starts.values, place))
-            place += 1
-            rest &= rest - 1
-        inverse.norms[row] = starts.norms[day, row]
-        for word in range(words):
-            inverse.column_bits[row, word] = starts.column_bits[day, row * words + word]
+    for index in range(inverse.listed_count[0]):
+        write_third(inverse.values, third_of(inverse, inverse.listed[index, 0], inverse.listed[index, 1]), 0.0)
+    count = inverse.listed_count[0] = starts.listed_count[day]
+    copy(starts.listed[day], inverse.listed, 2 * count)
+    for index in range(count):
+        place = third_of(inverse, inverse.listed[index, 0], inverse.listed[index, 1])
+        write_third(inverse.values, place, read_third(starts.values, day * starts.values.shape[1] + index))
+    copy(starts.blocks[day], inverse.blocks, rows)
+    copy(starts.norms[day], inverse.norms, rows)
+    copy(starts.column_bits[day], inverse.column_bits, inverse.column_bits.size)
+    copy(starts.fingerprints[day], inverse.fingerprints, len(inverse.fingerprints))

@@ -1,7 +1,7 @@
-"""A day's 24 hours as one value in compiled code, held in the processor's vector registers.
+"""A day's 24 hours, or a third of them, as one value in compiled code, held in the processor's vector registers.
 
-Numba does not vectorise such short loops well by itself. An `Hours` value has arithmetic with another or with a
-number; a comparison gives a mask, for `where` and `bits`.
+Numba does not vectorise such short loops well by itself. Such a value has arithmetic with another of its length or
+with a number; a comparison gives a mask, for `where` and `bits`.
 """
 
 import operator
@@ -17,64 +17,73 @@ from numba.extending import intrinsic, models, overload, register_model
 from forecasts.hours import HOURS_PER_DAY as HOURS
 from forecasts.hours import Floats
 
-_VALUES, _MASK = ir.VectorType(ir.DoubleType(), HOURS), ir.VectorType(ir.IntType(1), HOURS)
-_CACHE_LINE_FLOATS = 8
+# The hours in a third of a day, which fill one cache line.
+THIRD = 8
 
 
-class _VectorType(types.Type):
-    pass
+class _Vector(types.Type):
+    def __init__(self, lanes: int, is_mask: bool = False) -> None:
+        self.lanes, self.is_mask = lanes, is_mask
+        super().__init__(f"{'Mask' if is_mask else 'Hours'}{lanes}")
 
 
-_hours, _mask = _VectorType("Hours"), _VectorType("HourMask")
+def _values(lanes: int) -> Any:
+    return ir.VectorType(ir.DoubleType(), lanes)
 
 
-@register_model(_VectorType)
+@register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: _VectorType) -> None:
-        super().__init__(manager, numba_type, _VALUES if numba_type == _hours else _MASK)
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        native = ir.VectorType(ir.IntType(1), vector.lanes) if vector.is_mask else _values(vector.lanes)
+        super().__init__(manager, vector, native)
 
 
 def zeros_by_hour(rows: int) -> Floats:
     """[row, hour], starting on a cache line."""
-    padded = np.zeros(rows * HOURS + _CACHE_LINE_FLOATS)
-    start = -(padded.ctypes.data // padded.itemsize) % _CACHE_LINE_FLOATS
+    padded = np.zeros(rows * HOURS + THIRD)
+    start = -(padded.ctypes.data // padded.itemsize) % THIRD
     return padded[start : start + rows * HOURS].reshape(rows, HOURS)
 
 
-def _shuffle(builder: Any, vector: Any, order: list[int], other: Any = None) -> Any:
-    lanes = ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
-    return builder.shuffle_vector(vector, other or vector, lanes)
+def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
 
 
-def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
-    if isinstance(numba_type, _VectorType):
+def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any, lanes: int) -> Any:
+    if isinstance(numba_type, _Vector):
         return value
     number = context.cast(builder, value, numba_type, types.float64)
-    return _shuffle(builder, builder.insert_element(ir.Constant(_VALUES, None), number, ir.IntType(32)(0)), [0] * HOURS)
+    first = builder.insert_element(ir.Constant(_values(lanes), None), number, ir.IntType(32)(0))
+    return _shuffle(builder, first, [0] * lanes)
 
 
-def _operation(result: Any, arity: int, build: Callable[..., Any]) -> Any:
-    """An intrinsic over vectors, any of which may be given as a number."""
+def _mask(lanes: int) -> _Vector:
+    return _Vector(lanes, is_mask=True)
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        typed = zip(values, signature.args, strict=True)
-        return build(builder, *(_as_vector(context, builder, value, numba_type) for value, numba_type in typed))
+
+def _operation(result: Callable[[int], Any], arity: int, build: Callable[..., Any], length: int = HOURS) -> Any:
+    """An intrinsic over vectors, any of which may be given as a number. If all are, they take that `length`."""
+
+    def typed(*operands: Any) -> Any:
+        lanes = next((one.lanes for one in operands if isinstance(one, _Vector)), length)
+
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            pairs = zip(values, signature.args, strict=True)
+            return build(builder, *(_as_vector(context, builder, *pair, lanes) for pair in pairs))
+
+        return result(lanes)(*operands), generate
 
     # Numba reads the number of arguments from the function itself.
-    typers = {
-        1: lambda typing, a: (result(a), generate),
-        2: lambda typing, a, b: (result(a, b), generate),
-        3: lambda typing, a, b, c: (result(a, b, c), generate),
-    }
+    typers = {1: lambda typing, a: typed(a), 2: lambda typing, a, b: typed(a, b), 3: lambda typing, a, b, c: typed(a, b, c)}
     return intrinsic(typers[arity])
 
 
-def _bind(symbol: Any, result: Any, build: Callable[..., Any]) -> None:
+def _bind(symbol: Any, result: Callable[[int], Any], build: Callable[..., Any]) -> None:
     operation = _operation(result, 2, build)
 
     @overload(symbol, jit_options={"forceinline": True})
     def implement(a, b):  # type: ignore[no-untyped-def]  # Numba requires the same signature as the lambda's.
-        return (lambda a, b: operation(a, b)) if _hours in (a, b) else None
+        return (lambda a, b: operation(a, b)) if isinstance(a, _Vector) or isinstance(b, _Vector) else None
 
 
 def _arithmetic(name: str) -> Callable[..., Any]:
@@ -88,7 +97,7 @@ for _name, _symbols in {
     "fdiv": (operator.truediv,),
 }.items():
     for _symbol in _symbols:
-        _bind(_symbol, _hours, _arithmetic(_name))
+        _bind(_symbol, _Vector, _arithmetic(_name))
 _bind(operator.gt, _mask, lambda builder, a, b: builder.fcmp_ordered(">", a, b))
 _bind(operator.lt, _mask, lambda builder, a, b: builder.fcmp_ordered("<", a, b))
 
@@ -97,17 +106,22 @@ def _smaller(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), a, b)
 
 
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
 def _magnitude(builder: Any, a: Any) -> Any:
-    absolute = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_VALUES, [_VALUES]), "llvm.fabs.v24f64")
-    return builder.call(absolute, [a])
+    name = f"llvm.fabs.v{a.type.count}f64"
+    return builder.call(cgutils.get_or_insert_function(builder.module, ir.FunctionType(a.type, [a.type]), name), [a])
 
 
 def _fold(combine: Callable[..., Any]) -> Callable[..., Any]:
-    """Three blocks of eight hours into one, and then halves of that."""
+    """The thirds into one, and then halves of that."""
 
     def build(builder: Any, a: Any) -> Any:
-        first, second, third = (_shuffle(builder, a, list(range(start, start + 8))) for start in (0, 8, 16))
-        a = combine(builder, combine(builder, first, second), third)
+        a, *others = (_shuffle(builder, a, list(range(at, at + THIRD))) for at in range(0, a.type.count, THIRD))
+        for other in others:
+            a = combine(builder, a, other)
         for half in (4, 2, 1):
             a = combine(builder, *(_shuffle(builder, a, list(range(start, start + half))) for start in (0, half)))
         return builder.extract_element(a, ir.IntType(32)(0))
@@ -116,49 +130,69 @@ def _fold(combine: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _bits(builder: Any, mask: Any) -> Any:
-    return builder.zext(builder.bitcast(mask, ir.IntType(HOURS)), ir.IntType(64))
+    return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), ir.IntType(64))
 
 
-every_hour = _operation(_hours, 1, lambda builder, a: a)
-magnitude = _operation(_hours, 1, _magnitude)
-smaller = _operation(_hours, 2, _smaller)
-larger = _operation(_hours, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-where = _operation(_hours, 3, lambda builder, mask, a, b: builder.select(mask, a, b))
+every_hour = _operation(_Vector, 1, lambda builder, a: a)
+every_hour_of_third = _operation(_Vector, 1, lambda builder, a: a, THIRD)
+magnitude = _operation(_Vector, 1, _magnitude)
+smaller = _operation(_Vector, 2, _smaller)
+larger = _operation(_Vector, 2, _larger)
+where = _operation(_Vector, 3, lambda builder, mask, a, b: builder.select(mask, a, b))
 # Each hour takes the value of the next, or of the one before, round the day's clock.
-next_hour = _operation(_hours, 1, lambda builder, a: _shuffle(builder, a, [*range(1, HOURS), 0]))
-last_hour = _operation(_hours, 1, lambda builder, a: _shuffle(builder, a, [HOURS - 1, *range(HOURS - 1)]))
-total = _operation(types.float64, 1, _fold(_arithmetic("fadd")))
-least = _operation(types.float64, 1, _fold(_smaller))
+next_hour = _operation(_Vector, 1, lambda builder, a: _shuffle(builder, a, [*range(1, HOURS), 0]))
+last_hour = _operation(_Vector, 1, lambda builder, a: _shuffle(builder, a, [HOURS - 1, *range(HOURS - 1)]))
+total = _operation(lambda lanes: types.float64, 1, _fold(_arithmetic("fadd")))
+least = _operation(lambda lanes: types.float64, 1, _fold(_smaller))
+greatest = _operation(lambda lanes: types.float64, 1, _fold(_larger))
 # Bit h is hour h.
-bits = _operation(types.int64, 1, _bits)
+bits = _operation(lambda lanes: types.int64, 1, _bits)
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    start = context.make_array(signature.args[0])(context, builder, values[0]).data
-    row = context.cast(builder, values[1], signature.args[1], types.int64)
-    return builder.bitcast(builder.gep(start, [builder.mul(row, ir.IntType(64)(HOURS))]), _VALUES.as_pointer())
+def _address(context: Any, builder: Any, numba_types: Any, values: Any, vector: Any) -> Any:
+    start = context.make_array(numba_types[0])(context, builder, values[0]).data
+    row = context.cast(builder, values[1], numba_types[1], types.int64)
+    return builder.bitcast(builder.gep(start, [builder.mul(row, ir.IntType(64)(vector.count))]), vector.as_pointer())
 
 
-def _is_by_hour(array: Any) -> bool:
-    return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
+def _holds(array: Any, dtype: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == dtype and array.layout == "C"
 
 
-def _read(typing: Any, array: Any, row: Any) -> Any:
+def _reader(lanes: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8, typ=_VALUES)
+        return builder.load(_address(context, builder, signature.args, values, _values(lanes)), align=8, typ=_values(lanes))
 
-    return (_hours(array, row), generate) if _is_by_hour(array) else None
+    return intrinsic(
+        lambda typing, array, row: (_Vector(lanes)(array, row), generate) if _holds(array, types.float64) else None
+    )
 
 
-def _write(typing: Any, array: Any, row: Any, value: Any) -> Any:
+def _writer(lanes: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = _as_vector(context, builder, values[2], signature.args[2])
-        builder.store(vector, _address(context, builder, signature, values), align=8)
+        vector = _as_vector(context, builder, values[2], signature.args[2], lanes)
+        builder.store(vector, _address(context, builder, signature.args, values, _values(lanes)), align=8)
         return context.get_dummy_value()
 
-    return (types.none(array, row, value), generate) if _is_by_hour(array) else None
+    return intrinsic(
+        lambda typing, array, row, value: (types.none(array, row, value), generate) if _holds(array, types.float64) else None
+    )
+
+
+def _merge_words(typing: Any, target: Any, row: Any, source: Any, source_row: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        words = ir.VectorType(ir.IntType(64), THIRD)
+        places = [_address(context, builder, signature.args[at:], values[at:], words) for at in (0, 2)]
+        builder.store(builder.or_(*(builder.load(at, align=8, typ=words) for at in places)), places[0], align=8)
+        return context.get_dummy_value()
+
+    is_fit = _holds(target, types.int64) and _holds(source, types.int64)
+    return (types.none(target, row, source, source_row), generate) if is_fit else None
 
 
 # read(array, row) and write(array, row, value) take the array's memory as rows of 24, whatever its shape.
-read: Any = intrinsic(_read)
-write: Any = intrinsic(_write)
+read, write = _reader(HOURS), _writer(HOURS)
+# These take it as rows of 8.
+read_third, write_third = _reader(THIRD), _writer(THIRD)
+# merge_words(target, row, source, source_row) sets in 8 words of the target every bit that 8 of the source have.
+merge_words: Any = intrinsic(_merge_words)

@@ -89,6 +89,12 @@ class Search:
         self._report(self.bounds)
         return is_best
 
+    def prefer(self, units: Integers) -> None:
+        """Take a fleet if it costs no more than the best."""
+        enough = self.best_cost + 2 * EQUAL_COST * abs(self.best_cost)
+        if units.tobytes() in self._known or (self._least_cost(units) <= enough and self._estimate(units) <= enough):
+            self.visit(units, on_tie=True)
+
     def _estimate(self, units: Integers, enough: float = np.inf) -> float:
         """Its cost if it has been valued, and else the least that it can cost after an N-0 evaluation.
 

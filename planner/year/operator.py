@@ -11,7 +11,7 @@ from planner.day.dispatcher import Batch, Dispatcher
 from planner.day.flows import Role
 from planner.day.model import DayModel
 from planner.day.program import COST, ENERGY_COST
-from planner.day.start_store import Seeds, StartStore
+from planner.day.start_store import StartStore
 from planner.statistics import SolverStatistics
 from planner.year.outages import outage_states, state_weights
 from planner.year.outcome import UNPRICED, Operation, Outcome, Shadow
@@ -56,7 +56,7 @@ class Operator:
         tolerance: float = 0.0,
         scheduler: Scheduler | None = None,
         summed_years: int = 1,
-        seeds: Seeds | None = None,
+        starts: StartStore | None = None,
     ) -> None:
         """A schedule is sought to within `tolerance` of the year's cost.
 
@@ -65,7 +65,7 @@ class Operator:
         self._summed_years = summed_years
         self.dispatcher, self.statistics, self.outage_order = dispatcher, statistics, outage_order
         self._for_cuts, self._tolerance = for_cuts, max(tolerance, _LEAST_TOLERANCE)
-        self._scheduler = scheduler or Scheduler(dispatcher, statistics, for_cuts, StartStore(seeds))
+        self._scheduler = scheduler or Scheduler(dispatcher, statistics, for_cuts, starts)
         self.starts = self._scheduler.starts
         self._tallies: dict[tuple[DayModel, Shadow], dict[bytes, Floats]] = {}
         self._samples: dict[tuple[DayModel, bytes], tuple[list[Block], dict[Shadow, Outcome]]] = {}
@@ -160,7 +160,7 @@ class Operator:
             for is_grid_down in (False, True):
                 if part := {key: state for key, state in missing.items() if states[state, -1] == is_grid_down}:
                     batch = self._batch(model, units, states[list(part.values())], model.days.weights, shadow)
-                    batches.append(((model, shadow), replace(batch, is_grid_down=is_grid_down)))
+                    batches.append(replace(batch, is_grid_down=is_grid_down))
                     destinations.append((known, part))
         all_solved = self.dispatcher.solve_from(self.starts, batches, self.statistics)
         for (known, part), solved in zip(destinations, all_solved, strict=True):
@@ -202,7 +202,7 @@ class Operator:
         self, model: DayModel, units: Integers, blocks: list[Block], shadow: Shadow, found: Scheduled | None
     ) -> Outcome:
         # The blocks have no day in common.
-        starts = self.starts.of((model, shadow), model.arrays, len(model.calendar.repeats))
+        starts = self.starts.of(model.arrays, len(model.calendar.repeats))
         batches = [
             replace(self._batch(model, units, block.states, block.day_weights, shadow, found), starts=starts)
             for block in blocks
