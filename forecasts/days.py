@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,9 +26,14 @@ class Days:
     def __len__(self) -> int:
         return len(self.values)
 
-    @property
+    @cached_property
     def weights(self) -> Floats:
         return np.bincount(self.representative_of, minlength=len(self)).astype(float)
+
+    @cached_property
+    def peaks(self) -> dict[str, float]:
+        """The highest value of each series."""
+        return dict(zip(self.series_index, self.values.max(axis=(0, 2)).tolist(), strict=True))
 
     def series(self, name: str) -> Floats:
         return self.values[:, self.series_index[name]]

@@ -77,6 +77,14 @@ class Checker:
         return sum(model.demand_kwh for model in self._models_on(days))
 
     def has_negative_weights(self, days: Days, order: int | None) -> bool:
+        forecast, fleet = self._stage.forecast, self._step.fleet
+        # Building the models takes longer than ruling it out.
+        if all(
+            sum(cohort.units * cohort.serving_in(year, forecast).unavailability(year) for cohort in fleet)
+            <= 1 - (forecast.site.grid.forced_outage if forecast.site.grid else 0.0)
+            for year in self._step.window
+        ):
+            return False
         return any(has_negative_weights(model, model.units, order) for model in self._models_on(days))
 
     def meets_caps(self, days: Days, order: int | None) -> bool:

@@ -19,9 +19,12 @@ from planner.year.operator import Operator
 
 Report = Callable[[Bounds], None]
 
+# A rough choice solves one year in so many.
+_YEARS_IN_ONE, _LEAST_YEARS_TO_THIN = 5, 3
+
 
 class Planner:
-    """Plans on `days`. Given `rough_days`, it first finds a start on those."""
+    """Plans on `days`. It first finds a start on fewer years, and on the `rough_days` if there are any."""
 
     def __init__(self, days: Days, rough_days: Days | None, dispatcher: Dispatcher, solving: Solving) -> None:
         self._days, self._rough_days, self._dispatcher, self._solving = days, rough_days, dispatcher, solving
@@ -44,11 +47,11 @@ class Planner:
         valuation.choices = choices
         return tuple(binding)
 
-    def valuation(self, stage: Stage, statistics: SolverStatistics, days: Days | None = None) -> Valuation:
+    def valuation(self, stage: Stage, statistics: SolverStatistics, days: Days | None = None, years_in_one: int = 1) -> Valuation:
         operator = Operator(
             self._dispatcher, statistics, stage.outage_order, for_cuts=True, tolerance=0.1 * stage.planning.gap
         )
-        return Valuation(stage, days or self._days, operator)
+        return Valuation(stage, days or self._days, operator, years_in_one)
 
     def search(self, valuation: Valuation, starts: Sequence[Integers], report: Report = lambda bounds: None) -> Search:
         """Find the best fleet: first without the CO2 caps, and then, if there are any, with them."""
@@ -60,11 +63,11 @@ class Planner:
 
     def rough_choice(self, stage: Stage, statistics: SolverStatistics, days: Days | None = None) -> Integers:
         """Without proof, and without the caps: a few days cannot tell whether one is feasible."""
-        valuation = self.valuation(stage, SolverStatistics(seconds=statistics.seconds), days)
+        valuation = self.valuation(stage, SolverStatistics(seconds=statistics.seconds), days, _YEARS_IN_ONE)
         return self.search_from(valuation, [stage.within_limits(stage.carrying_on())], prove=False).best
 
     def _start(self, stage: Stage, statistics: SolverStatistics) -> Integers:
-        if self._rough_days is None or self._solving.method == "extensive":
+        if (self._rough_days is None and len(stage.window) < _LEAST_YEARS_TO_THIN) or self._solving.method == "extensive":
             return stage.within_limits(stage.carrying_on())
         return self.rough_choice(stage, statistics, self._rough_days)
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numba import typeof
 
+from planner.search.branching import best_split
 from planner.search.choices import Choices
 from planner.search.compiled_master import relax_node
-from planner.search.cuts import CutArrays, outage_premiums, running_bound
+from planner.search.cuts import CutArrays, running_bound
 from planner.year.interior import DayCuts, solve_schedule
 
 
@@ -25,7 +26,7 @@ def signatures() -> Iterator[tuple[Any, tuple[Any, ...]]]:
     arguments = {
         relax_node: (choices, cuts, integers, integers, table, 0.0, 0.0),
         running_bound: (choices, cuts, integers),
-        outage_premiums: (choices, cuts, floats),
+        best_split: (choices, cuts, integers, integers, floats),
         solve_schedule: (DayCuts(np.zeros((1, 1, 1)), table, integers, counts), floats, integers, 0.0),
     }
     return ((function, tuple(map(typeof, values))) for function, values in arguments.items())

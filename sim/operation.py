@@ -125,10 +125,11 @@ class YearRun:
                 weights=model.calendar.repeats,
                 linked=_linked_days(model, outcome.schedule, intact),
                 keep_hourly=True,
+                starts=self.starts.of(model.arrays, len(model.calendar.repeats)),
             )
             for _, outcome in blend
         ]
-        shares, solved = [share for share, _ in blend], self.dispatcher.solve_from(self.starts, batches, SolverStatistics())
+        shares, solved = [share for share, _ in blend], self.dispatcher.solve_in_turn(batches, SolverStatistics())
         flows = np.tensordot(shares, [part.hourly_flows for part in solved], axes=1)
         return flows, np.tensordot(shares, [part.hourly_prices for part in solved], axes=1)
 

@@ -41,9 +41,6 @@ class Scratch(NamedTuple):
     # By balance and lag: the terms of the plant that is there, and how many they are.
     live_terms: Indices
     live_count: Indices
-    # By balance and lag: the weights of the pivot row, and a list of the thirds of these that are not 0.
-    weights: Floats
-    weighted: Indices
     # The pivot row, by flow, and which thirds of it are touched. It is zero between pivots.
     entries: Floats
     is_touched: NDArray[np.bool_]
@@ -55,6 +52,8 @@ class Scratch(NamedTuple):
     column: Floats
     column_bits: Integers
     column_rows: Indices
+    # Columns that are to be inverted.
+    to_invert: Indices
 
 
 def new_lp_arrays(model: DayArrays) -> tuple[Program, Inverse, Vertex, Scratch]:
@@ -74,8 +73,6 @@ def new_lp_arrays(model: DayArrays) -> tuple[Program, Inverse, Vertex, Scratch]:
         basic_upper=zeros_by_hour(balances).ravel(),
         live_terms=np.zeros((2 * balances, len(model.term_flow)), dtype=np.uint32),
         live_count=np.zeros(2 * balances, dtype=np.uint32),
-        weights=zeros_by_hour(2 * balances),
-        weighted=np.zeros(6 * balances + 1, dtype=np.uint32),
         is_touched=np.zeros(3 * flows, dtype=np.bool_),
         touched=np.zeros(3 * flows + 1, dtype=np.uint32),
         entries=zeros_by_hour(flows).ravel(),
@@ -83,6 +80,7 @@ def new_lp_arrays(model: DayArrays) -> tuple[Program, Inverse, Vertex, Scratch]:
         least_ratio=np.zeros(3 * flows + HOURS),
         column=np.zeros(rows),
         column_bits=np.zeros(words_for(rows), dtype=np.int64),
+        to_invert=np.zeros(rows + 1, dtype=np.uint32),
         column_rows=np.zeros(rows + 1, dtype=np.uint32),
     )
     return program, new_inverse(balances, flows), vertex, scratch
@@ -181,38 +179,44 @@ def forget_basis(inverse: Inverse, vertex: Vertex) -> None:
 
 
 @outlined
-def _invert_column(
-    model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, column: np.uint32
+def _invert(
+    model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, columns: Indices
 ) -> bool:
-    """Enter it in the row in which it is basic, or else in place of an artificial column that `x` does not mark."""
-    solve_column(model, program, inverse, scratch, column, 1.0)
-    rows, best = scratch.column_rows[: list_column(scratch)], np.uint32(max(vertex.row_of[column], 0))
-    if vertex.row_of[column] >= 0:
-        is_sound = abs(scratch.column[best]) > _LEAST_LIKENESS
-    else:
-        size = 0.0
-        for row in rows:
-            holder = vertex.basis[row]
-            if holder < len(vertex.basis) and not vertex.x[holder] and abs(scratch.column[row]) > size:
-                best, size = row, abs(scratch.column[row])
-        is_sound = size >= 100 * SMALLEST_PIVOT
-    scratch.column[best] *= is_sound
-    return enter(inverse, vertex, scratch, column, best, gather(inverse, best), rows)
+    """Enter each in the row in which it is basic, or else in place of an artificial column that `x` does not mark.
+
+    Returns whether all could enter.
+    """
+    have_entered = True
+    for column in columns:
+        solve_column(model, program, inverse, scratch, column, 1.0)
+        rows, best = scratch.column_rows[: list_column(scratch)], np.uint32(max(vertex.row_of[column], 0))
+        if vertex.row_of[column] >= 0:
+            is_sound = abs(scratch.column[best]) > _LEAST_LIKENESS
+        else:
+            size = 0.0
+            for row in rows:
+                holder = vertex.basis[row]
+                if holder < len(vertex.basis) and not vertex.x[holder] and abs(scratch.column[row]) > size:
+                    best, size = row, abs(scratch.column[row])
+            is_sound = size >= 100 * SMALLEST_PIVOT
+        scratch.column[best] *= is_sound
+        have_entered &= enter(inverse, vertex, scratch, column, best, gather(inverse, best), rows)
+    tidy(inverse)
+    return have_entered
 
 
 @inner
 def refactorise(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch) -> None:
     """Invert the basis afresh. A column that has become dependent gives way to an artificial one."""
-    row_count, was_basic = len(vertex.basis), vertex.x
-    for column in range(len(vertex.x)):
+    row_count, was_basic, count = len(vertex.basis), vertex.x, 0
+    for column in range(len(vertex.x) - 1, -1, -1):
+        scratch.to_invert[np.uint32(count)] = column
+        count += (vertex.row_of[column] >= 0) & (column >= row_count)
         was_basic[column], vertex.row_of[column] = vertex.row_of[column] >= 0, -1
     set_identity(inverse)
     for row in range(row_count):
         vertex.basis[row], vertex.row_of[row] = row, row
-    for column in range(len(vertex.x) - 1, row_count - 1, -1):
-        if was_basic[column]:
-            _invert_column(model, program, inverse, vertex, scratch, np.uint32(column))
-    tidy(inverse)
+    _invert(model, program, inverse, vertex, scratch, scratch.to_invert[:count])
 
 
 @inner
@@ -223,7 +227,7 @@ def follow_matrix(
 
     A change that the fingerprints miss is caught when the answer is checked.
     """
-    has_changed = False
+    count = 0
     for flow in range(len(model.limit)):
         fingerprint = 0.0
         for term in range(model.first_term[flow], model.first_term[flow + 1]):
@@ -232,9 +236,8 @@ def follow_matrix(
         if fingerprint != inverse.fingerprints[flow]:
             inverse.fingerprints[flow] = fingerprint
             for column in range(HOURS * flow, HOURS * (flow + 1)):
-                if is_inverted and vertex.row_of[column] >= 0:
-                    is_inverted = _invert_column(model, program, inverse, vertex, scratch, np.uint32(column))
-                    has_changed = True
-    if has_changed and is_inverted:
-        tidy(inverse)
+                scratch.to_invert[np.uint32(count)] = column
+                count += vertex.row_of[np.uint32(column)] >= 0
+    if count and is_inverted:
+        return _invert(model, program, inverse, vertex, scratch, scratch.to_invert[:count])
     return is_inverted

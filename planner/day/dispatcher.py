@@ -1,10 +1,10 @@
 """Spreads scenarios over threads, by either method, and sums them in a fixed order."""
 
 import threading
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import Literal, NamedTuple
@@ -19,7 +19,6 @@ from planner.day.model import DayModel
 from planner.day.program import FIRST_SLOPE, tally_width
 from planner.day.similarity import Answers, Workspace, new_workspace, solve_days
 from planner.day.simplex import FAILED
-from planner.day.start_store import StartStore
 from planner.day.starts import Starts, new_starts
 from planner.errors import SolverError
 from planner.statistics import SolverStatistics
@@ -73,9 +72,10 @@ class Batch:
     @cached_property
     def owners(self) -> "_Owners":
         model, linked = self.model, self.linked
-        intact, states = model.at_work(self.units), model.at_work(self.units - self.states)
+        intact = model.at_work(self.units)
+        states = model.at_work(self.units - self.states) if self.states.any() else np.array([intact] * len(self.states))
         intact[-1] *= not self.is_grid_down
-        sliver = _SLIVER_UNITS * self.probe * ((intact[model.stores] == 0) @ model.sliver)
+        sliver = ((intact[model.stores] == 0) * (_SLIVER_UNITS * self.probe)) @ model.sliver
         by_day, shares = np.ones((len(self.weights), len(intact))), np.ones(states.shape)
         if linked:
             by_day, shares = np.hstack([by_day, linked.amounts]), np.hstack([shares, linked.shares])
@@ -105,10 +105,10 @@ class _Owners(NamedTuple):
 class Solved(NamedTuple):
     tallies: Floats
     # With `keep_hourly`, as [day, flow or balance, hour] with all plant at work.
-    hourly_flows: Floats
-    hourly_prices: Floats
+    hourly_flows: Floats = np.empty(0)
+    hourly_prices: Floats = np.empty(0)
     # With `state_weights`, as [day, first state or the others, start of a tally].
-    day_tallies: Floats
+    day_tallies: Floats = np.empty(0)
 
 
 class Dispatcher:
@@ -133,17 +133,14 @@ class Dispatcher:
                 for batch, split in zip(batches, splits, strict=True)
             ]
 
-    def solve_from(self, store: StartStore, batches: Sequence[Batch], statistics: SolverStatistics) -> list[Solved]:
-        """A batch that starts from another's bases waits for it."""
+    def solve_in_turn(self, batches: Sequence[Batch], statistics: SolverStatistics) -> list[Solved]:
+        """A batch that has the same starts as an earlier one waits for it."""
+        turns: dict[int, list[int]] = defaultdict(list)
+        for index, batch in enumerate(batches):
+            turns[sum(batch.starts is other.starts for other in batches[:index])].append(index)
         solved: dict[int, Solved] = {}
-        while len(solved) < len(batches):
-            now: dict[int, Batch] = {}
-            for index, batch in enumerate(batches):
-                if index not in solved:
-                    starts = store.of(batch.model.arrays, len(batch.weights), batch.is_grid_down)
-                    if all(starts is not other.starts for other in now.values()):
-                        now[index] = replace(batch, starts=starts)
-            solved.update(zip(now, self.solve(list(now.values()), statistics), strict=True))
+        for turn in turns.values():
+            solved.update(zip(turn, self.solve([batches[index] for index in turn], statistics), strict=True))
         return [solved[index] for index in range(len(batches))]
 
     def _reported(self, tasks: list[tuple[Batch, Integers]]) -> Iterator[tuple[Answers, int]]:
@@ -181,9 +178,10 @@ class Dispatcher:
             days, weights = batch.days(rows), batch.weights[rows]
             work, starts = _workspace(arrays), batch.starts or new_starts(arrays, 0)
             solve_days(arrays, work, days, weights, intact, sliver, states, by_day[rows], mix, starts, rows, answers)
+        if answers.pivots.min() != FAILED:
+            return answers, 0
         unsolved = np.argwhere(answers.pivots == FAILED)
-        if len(unsolved):
-            self._solve_by_highs(batch, rows, unsolved, answers)
+        self._solve_by_highs(batch, rows, unsolved, answers)
         return answers, len(unsolved) if self.engine == "repair" else 0
 
     def _solve_by_highs(self, batch: Batch, rows: Integers, scenarios: Integers, answers: Answers) -> None:
@@ -211,8 +209,9 @@ class Dispatcher:
 
 def _split(batch: Batch) -> list[Integers]:
     """The batch's days, in order of likeness."""
-    rows = np.flatnonzero(batch.weights)
-    rows = rows[np.argsort(batch.days(rows), kind="stable")]
+    (rows,) = batch.weights.nonzero()
+    if batch.linked:
+        rows = rows[batch.days(rows).argsort(kind="stable")]
     per_task = max(4, min(_DAYS_PER_TASK, _SCENARIOS_PER_TASK // len(batch.states)))
     if len(rows) * len(batch.states) >= _LEAST_SCENARIOS_TO_SHARE:
         per_task = min(per_task, (len(rows) + 1) // 2)
@@ -247,6 +246,8 @@ def _gather(
     if not batch.is_grid_down:
         statistics.bases += len(hashes - {0})
         statistics.years_solved += 1
+    if not batch.keep_hourly and batch.state_weights is None:
+        return Solved(tallies)
     order = np.argsort(np.concatenate(split))
     flows, prices = (
         np.concatenate(parts)[order[: len(order) * batch.keep_hourly]] for parts in (flow_parts, price_parts)

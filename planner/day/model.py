@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from forecasts.days import BEFORE_LAST_HOUR, FLAT, Days
 from forecasts.forecast import Forecast
 from forecasts.hours import HOURS_PER_DAY, Floats, Integers
 from forecasts.system.site import GRID, Site
+from forecasts.system.technology import Technology
 from planner.day.arrays import NO_OWNER, DayArrays, Indices
 from planner.day.calendar import Calendar, unlinked_calendar
 from planner.day.flows import (
@@ -26,6 +27,9 @@ from planner.day.flows import (
 )
 from planner.day.links import Links, with_links
 from planner.fleet.cohort import Cohort
+
+_UNITS_KEPT = 2048
+_OPEN_ENDED = frozenset((Role.IMPORT, Role.EXPORT, Role.CONDENSING, Role.DUMP, Role.STORED))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +68,12 @@ class DayModel:
 
     def at_work(self, units: Integers) -> Floats:
         """Units by cohort as units by owner. Summed in one order, so that equal fleets give equal bits."""
-        (owner, share), owners, fleets = self._owner_and_share, self.pooling.shape[1], np.atleast_2d(units)
-        places = owners * np.arange(len(fleets))[:, None] + owner
-        pooled = np.bincount(places.ravel(), (fleets * share).ravel(), owners * len(fleets))
-        return pooled.reshape(*units.shape[:-1], owners).astype(float)
+        (owner, share), owners = self._owner_and_share, self.pooling.shape[1]
+        if units.ndim == 1:
+            return np.bincount(owner, units * share, owners)
+        places = owners * np.arange(len(units))[:, None] + owner
+        pooled = np.bincount(places.ravel(), (units * share).ravel(), owners * len(units))
+        return pooled.reshape(len(units), owners).astype(float, copy=False)
 
     @cached_property
     def _owner_and_share(self) -> tuple[Integers, Floats]:
@@ -126,19 +132,23 @@ def build_day_model(
     flows = _without_unused_flue(flows)
     balances = tuple(dict.fromkeys(term.balance for flow in flows for term in flow.terms))
     flows += filter(None, (outlet_flow(balance, site) for balance in balances))
-    peaks = dict(zip(days.series_index, days.values.max(axis=(0, 2)).tolist(), strict=True))
+    peaks = days.peaks
     flows = _with_finite_limits(flows, (np.array([*(cohort.units for cohort in cohorts), 1]) @ pooling).tolist(), peaks)
     names = [*(cohort.name for cohort in cohorts), GRID]
     flows, links = with_links(flows, names, pooling.shape[1], forecast, year, days, storage_cycle == "year")
     balances = tuple(dict.fromkeys(term.balance for flow in flows for term in flow.terms))
-    artificials = [Flow(name=name, role=Role.ARTIFICIAL, terms=(Term(name, 1),), limit=0.0) for name in balances]
-    flows = artificials + flows
+    flows = [*map(_artificial, balances), *flows]
     unavailability = [0.0 if cohort.technology.derate else cohort.unavailability(year) for cohort in cohorts]
     unavailability.append(site.grid.forced_outage if site.grid else 0.0)
     arrays = _as_arrays(flows, balances, days, peaks, forecast.level("carbon_price", year) / 1000)
     return DayModel(
         year, days, tuple(cohorts), tuple(flows), balances, pooling, np.array(unavailability), arrays, links
     )
+
+
+@cache
+def _artificial(balance: str) -> Flow:
+    return Flow(name=balance, role=Role.ARTIFICIAL, terms=(Term(balance, 1),), limit=0.0)
 
 
 def _with_export_price_cut(days: Days, forecast: Forecast, year: int) -> Days:
@@ -161,9 +171,8 @@ def _pooled_flows(cohorts: Sequence[Cohort], year: int, site: Site) -> tuple[lis
     owners: dict[Hashable, tuple[int, float]] = {}
     pooling = np.zeros((len(cohorts) + 1, len(cohorts) + 1))
     for index, cohort in enumerate(cohorts):
-        own = list(cohort_flows(cohort, len(owners), year, site))
-        size = own[0].limit or 1.0
-        physics = tuple((round(flow.limit / size, 13), *(term.coefficient for term in flow.terms)) for flow in own)
+        wear = cohort.installed, cohort.efficiency_factor, cohort.cycles_before(year) * bool(cohort.fade(year))
+        own, size, physics = _unit_flows(cohort.technology, *wear, cohort.is_gone, len(owners), year, site)
         if (cohort.name, physics) not in owners:
             owners[cohort.name, physics] = len(owners), size
             flows += own
@@ -171,6 +180,33 @@ def _pooled_flows(cohorts: Sequence[Cohort], year: int, site: Site) -> tuple[lis
         pooling[index, owner] = size / owner_size
     pooling[-1, len(owners)] = 1.0
     return flows, pooling[:, : len(owners) + 1]
+
+
+@lru_cache(maxsize=_UNITS_KEPT)
+def _unit_flows(
+    technology: Technology,
+    installed: int,
+    efficiency_factor: float,
+    full_cycles: float,
+    is_gone: bool,
+    owner: int,
+    year: int,
+    site: Site,
+) -> tuple[tuple[Flow, ...], float, Hashable]:
+    """A unit's flows, its size, and what units share that differ in size alone. No forecast bears on them."""
+    cohort = Cohort(
+        technology=technology,
+        installed=installed,
+        units=1,
+        unit_price=0.0,
+        efficiency_factor=efficiency_factor,
+        cycles_counted=full_cycles,
+        years_counted=year - installed,
+        is_gone=is_gone,
+    )
+    own = tuple(cohort_flows(cohort, owner, year, site))
+    size = own[0].limit or 1.0
+    return own, size, tuple((round(flow.limit / size, 13), *(term.coefficient for term in flow.terms)) for flow in own)
 
 
 def _without_unused_flue(flows: list[Flow]) -> list[Flow]:
@@ -191,10 +227,11 @@ def _with_finite_limits(flows: list[Flow], most_units: list[float], peaks: dict[
     outlets = {flow.terms[0].balance for flow in flows if flow.role in (Role.EXPORT, Role.DUMP)}
 
     def is_open_ended(flow: Flow) -> bool:
-        # A supply other than the grid may be bought to be sold or dumped, up to its own limit.
-        if flow.role is Role.IMPORT and flow.name != GRID and flow.terms[0].balance in outlets and flow.limit < np.inf:
+        if flow.role not in _OPEN_ENDED:
             return False
-        return flow.role in (Role.IMPORT, Role.EXPORT, Role.CONDENSING, Role.DUMP, Role.STORED)
+        # A supply other than the grid may be bought to be sold or dumped, up to its own limit.
+        is_supply = flow.role is Role.IMPORT and flow.name != GRID
+        return not (is_supply and flow.terms[0].balance in outlets and flow.limit < np.inf)
 
     most_given: dict[str, float] = defaultdict(float)
     most_taken: dict[str, float] = defaultdict(float)

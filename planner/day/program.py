@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forecasts.hours import HOURS_PER_DAY as HOURS
 from forecasts.hours import Floats
@@ -42,11 +43,14 @@ class Program(NamedTuple):
     demand: Floats
     # Scratch for the check.
     residual: Floats
+    # By flow: False where its bound is 0 all day, as for most of a search's options.
+    is_open: NDArray[np.bool_]
 
 
 def new_program(model: DayArrays) -> Program:
     flows, terms, balances = len(model.limit), len(model.term_flow), len(model.demand)
-    return Program(*map(zeros_by_hour, (terms, flows, flows, flows, balances, balances)))
+    by_hour = map(zeros_by_hour, (terms, flows, flows, flows, balances, balances))
+    return Program._make((*by_hour, np.zeros(flows, dtype=np.bool_)))
 
 
 def tally_width(model: DayArrays, owners: int) -> int:
@@ -67,7 +71,9 @@ def load(program: Program, model: DayArrays, day: int, units: Floats) -> None:
         write(program.cost, flow, fixed_cost + price + co2_cost + read(model.tie_break, flow))
         limit = model.limit[flow] * read(series, model.limit_series[flow])
         write(program.upper_per_unit, flow, limit)
-        write(program.upper, flow, limit * (units[model.owner[flow]] if model.owner[flow] >= 0 else 1.0))
+        count = units[model.owner[flow]] if model.owner[flow] >= 0 else 1.0
+        write(program.upper, flow, limit * count)
+        program.is_open[flow] = model.limit[flow] * count > 0
 
 
 @inner
@@ -82,16 +88,14 @@ def dual_value(program: Program, model: DayArrays, flow: int, prices: Floats) ->
 
 @inner
 def find_residual(program: Program, model: DayArrays, x: Floats) -> None:
-    """residual = demand - A x."""
+    """residual = demand - A x, over the flows that are open."""
     for balance in range(len(model.demand)):
         write(program.residual, balance, read(program.demand, balance))
     for term in range(len(model.term_flow)):
-        given, balance = read(program.coefficient, term) * read(x, model.term_flow[term]), model.term_balance[term]
-        write(
-            program.residual,
-            balance,
-            read(program.residual, balance) - (last_hour(given) if model.term_lag[term] else given),
-        )
+        if program.is_open[model.term_flow[term]]:
+            given = read(program.coefficient, term) * read(x, model.term_flow[term])
+            balance, given = model.term_balance[term], last_hour(given) if model.term_lag[term] else given
+            write(program.residual, balance, read(program.residual, balance) - given)
 
 
 @outlined
@@ -117,8 +121,8 @@ def check_and_tally(program: Program, model: DayArrays, day: int, x: Floats, dua
         slope = total(rent * per_unit)
         if model.owner[flow] >= 0:
             tally[FIRST_SLOPE + model.owner[flow]] += slope
-        # Of a search's many options, most are absent.
-        if not (model.counts_shortfall[flow] or model.is_lost_load[flow] or total(upper + magnitude(value))):
+        if not (program.is_open[flow] or model.is_lost_load[flow] or model.counts_shortfall[flow]):
+            violation_kw += total(magnitude(value))
             continue
         violation_kw += total(magnitude(value - smaller(larger(value, 0.0), upper)))
         duality_gap += total(magnitude(reduced * value - rent * upper))

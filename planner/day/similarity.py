@@ -25,7 +25,7 @@ from planner.day.basis import (
     refactorise,
     solve_column,
 )
-from planner.day.inverse import Inverse, mark, restore_values, third_of, tidy
+from planner.day.inverse import Inverse, listed, mark, restore_values, tidy
 from planner.day.program import Program, check_and_tally, dual_value, find_residual, load
 from planner.day.simplex import FAILED, FEASIBILITY_TOLERANCE, repair
 from planner.day.starts import BASIS, INVERSE, NO_BASIS, Starts, copy, keep_start, take_start
@@ -64,7 +64,7 @@ class Answers(NamedTuple):
 
 def new_workspace(model: DayArrays) -> Workspace:
     program, inverse, vertex, scratch = new_lp_arrays(model)
-    arrays = (*vertex, program.upper, inverse.blocks, inverse.norms, inverse.column_bits)
+    arrays = (*vertex, program.upper, inverse.third_bits, inverse.norms, inverse.column_bits)
     changing = tuple(array.ravel().view(np.uint8) for array in arrays)
     return Workspace(program, inverse, vertex, scratch, changing, tuple(map(np.copy, changing)))
 
@@ -84,12 +84,12 @@ def _list_live_terms(model: DayArrays, scratch: Scratch, units: Floats, most: Fl
 def _adopt_basis(model: DayArrays, work: Workspace) -> None:
     """The basic solution of the basis in hand under the day just loaded, with bounds chosen to meet Eq. 41."""
     program, inverse, vertex = work.program, work.inverse, work.vertex
-    listed, by_row = inverse.listed, work.scratch.basic_x
+    by_row = work.scratch.basic_x
     for row in range(len(vertex.basis)):
         vertex.duals[row], by_row[row] = 0.0, program.cost.flat[vertex.basis[row]]
     for index in range(inverse.listed_count[0]):
-        row, third = listed[index, 0], listed[index, 1]
-        change = by_row[row] * read_third(inverse.values, third_of(inverse, row, third))
+        row, third, place = listed(inverse, index)
+        change = by_row[row] * read_third(inverse.values, place)
         write_third(vertex.duals, third, read_third(vertex.duals, third) + change)
     for flow in range(len(model.limit)):
         reduced, upper = (
@@ -104,9 +104,8 @@ def _adopt_basis(model: DayArrays, work: Workspace) -> None:
         vertex.side[column], vertex.x[column] = HELD, 0.0
     find_residual(program, model, vertex.x)
     for index in range(inverse.listed_count[0]):
-        row, third = listed[index, 0], listed[index, 1]
-        weights = read_third(inverse.values, third_of(inverse, row, third))
-        vertex.x[vertex.basis[row]] += total(weights * read_third(program.residual, third))
+        row, third, place = listed(inverse, index)
+        vertex.x[vertex.basis[row]] += total(read_third(inverse.values, place) * read_third(program.residual, third))
 
 
 @outlined
@@ -139,6 +138,7 @@ def _widen(model: DayArrays, work: Workspace, had: Floats, left: Floats) -> None
         if owner >= 0 and left[owner] > had[owner]:
             upper = read(program.upper_per_unit, flow) * left[owner]
             write(program.upper, flow, upper)
+            program.is_open[flow] = True
             hours = bits(upper > 0.0)
             while hours:
                 column = np.uint32(HOURS * flow + lowest_bit(hours))

@@ -19,7 +19,7 @@ from planner.day.basis import (
     list_column,
     solve_column,
 )
-from planner.day.inverse import LEAST_NORM, Inverse, gather, has_third, third_of
+from planner.day.inverse import LEAST_NORM, Inverse, gather, third_of
 from planner.day.program import Program
 from planner.day.vector import (
     THIRD,
@@ -67,40 +67,43 @@ def _worst_row(inverse: Inverse, scratch: Scratch, tolerance_kw: float) -> int:
 
 
 @inner
-def _list_weights(inverse: Inverse, scratch: Scratch, row: np.uint32) -> int:
-    """The row's thirds that weigh on any term, by balance and lag. Returns how many they are."""
-    count, blocks = 0, inverse.blocks[row]
-    while blocks:
-        balance = lowest_bit(blocks)
-        weights = read(inverse.values, row * (len(inverse.values) // HOURS) + balance)
-        for lag in range(2):
-            group = np.uint32(2 * balance + lag)
-            write(scratch.weights, group, weights)
-            hours = bits(magnitude(weights) > 0.0) * (scratch.live_count[group] > 0)
-            for third in range(3):
-                scratch.weighted[np.uint32(count)] = 3 * group + third
-                count += has_third(hours, third)
-            weights = next_hour(weights)
-        blocks &= blocks - 1
+def _touch(scratch: Scratch, count: int, place: np.uint32, is_nonzero: bool) -> int:
+    scratch.touched[np.uint32(count)] = place
+    is_new = is_nonzero & ~scratch.is_touched[place]
+    scratch.is_touched[place] |= is_nonzero
+    return count + is_new
+
+
+@inner
+def _fill_pivot_row(model: DayArrays, program: Program, inverse: Inverse, scratch: Scratch, row: np.uint32, thirds: int) -> int:
+    """Returns how many thirds of flows it touches."""
+    count = with_lag = 0
+    for third in inverse.thirds[:thirds]:
+        weights, balance = read_third(inverse.values, third_of(inverse, row, third)), np.uint32(third // 3)
+        with_lag |= int(scratch.live_count[2 * balance + 1] > 0) << int(balance)
+        for index in range(scratch.live_count[2 * balance]):
+            term = scratch.live_terms[np.uint32(2 * balance), np.uint32(index)]
+            place = np.uint32(3 * model.term_flow[term] + third % 3)
+            entries = read_third(program.coefficient, 3 * term + third % 3) * weights
+            write_third(scratch.entries, place, read_third(scratch.entries, place) + entries)
+            count = _touch(scratch, count, place, True)
+    while with_lag:
+        balance = lowest_bit(with_lag)
+        later = next_hour(read(inverse.values, row * len(model.demand) + balance))
+        hours = bits(magnitude(later) > 0.0)
+        for index in range(scratch.live_count[2 * balance + 1]):
+            term = scratch.live_terms[np.uint32(2 * balance + 1), np.uint32(index)]
+            flow = model.term_flow[term]
+            write(scratch.entries, flow, read(scratch.entries, flow) + read(program.coefficient, term) * later)
+            for part in range(3):
+                count = _touch(scratch, count, np.uint32(3 * flow + part), (hours >> THIRD * part) & 255 != 0)
+        with_lag &= with_lag - 1
     return count
 
 
 @inner
-def _price_row(
-    model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, row: np.uint32, direction: float
-) -> int:
-    """The pivot row, and the ratio of each column that could mend it. Returns how many thirds of flows it touches."""
-    count = 0
-    for weighted in scratch.weighted[: _list_weights(inverse, scratch, row)]:
-        weights, group, third = read_third(scratch.weights, weighted), np.uint32(weighted // 3), weighted % 3
-        for index in range(scratch.live_count[group]):
-            term = scratch.live_terms[group, np.uint32(index)]
-            place = np.uint32(3 * model.term_flow[term] + third)
-            entries = read_third(program.coefficient, 3 * term + third) * weights
-            write_third(scratch.entries, place, read_third(scratch.entries, place) + entries)
-            scratch.touched[np.uint32(count)] = place
-            count += not scratch.is_touched[place]
-            scratch.is_touched[place] = True
+def _find_ratios(vertex: Vertex, scratch: Scratch, count: int, direction: float) -> None:
+    """Of each column that could mend the pivot row."""
     for index in range(count):
         place = scratch.touched[index]
         side = read_third(vertex.side, place)
@@ -110,7 +113,6 @@ def _price_row(
         write_third(scratch.ratios, index, ratios)
         scratch.least_ratio[index] = least(ratios)
     write_third(scratch.least_ratio[count:], 0, np.inf)
-    return count
 
 
 @inner
@@ -155,7 +157,8 @@ def _pivot(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex,
     """Let the row's basic column leave for the bound that it has passed."""
     leaving, thirds = vertex.basis[row], gather(inverse, row)
     direction, bound = (-1.0, 0.0) if scratch.basic_x[row] < 0 else (1.0, scratch.basic_upper[row])
-    touched = _price_row(model, program, inverse, vertex, scratch, row, direction)
+    touched = _fill_pivot_row(model, program, inverse, scratch, row, thirds)
+    _find_ratios(vertex, scratch, touched, direction)
     chosen, entry = _choose_entering(model, program, inverse, vertex, scratch, touched, abs(scratch.basic_x[row] - bound))
     apply_moves(scratch)
     entering = np.uint32(max(chosen, 0))

@@ -10,7 +10,7 @@ from forecasts.hours import Floats, Integers
 from planner.compiled import inner, lowest_bit
 from planner.day.arrays import DayArrays
 from planner.day.basis import AT_LOWER, AT_UPPER, Vertex
-from planner.day.inverse import Inverse, third_of, words_for
+from planner.day.inverse import Inverse, clear_listed, listed, words_for, words_for_thirds
 from planner.day.vector import THIRD, bits, read, read_third, write, write_third
 
 NO_BASIS, BASIS, INVERSE = range(3)
@@ -28,9 +28,9 @@ class Starts(NamedTuple):
     at_upper: NDArray[np.int32]
     # As in `Inverse`, but `values` holds only the thirds that are listed. These may have no room.
     values: Floats
-    listed: NDArray[np.uint16]
+    listed: NDArray[np.uint32]
     listed_count: Integers
-    blocks: Integers
+    third_bits: Integers
     norms: Floats
     column_bits: Integers
     fingerprints: Floats
@@ -44,9 +44,9 @@ def new_starts(model: DayArrays, days: int, with_inverses: bool = False) -> Star
         basis=np.zeros((days, rows), dtype=np.uint32),
         at_upper=np.zeros((days, len(model.limit)), dtype=np.int32),
         values=np.empty((days, THIRDS_PER_ROW * room, THIRD)),
-        listed=np.empty((days, THIRDS_PER_ROW * room, 2), dtype=np.uint16),
+        listed=np.empty((days, THIRDS_PER_ROW * room), dtype=np.uint32),
         listed_count=np.empty(days, dtype=np.int64),
-        blocks=np.empty((days, room), dtype=np.int64),
+        third_bits=np.empty((days, room, words_for_thirds(rows)), dtype=np.int64),
         norms=np.empty((days, room)),
         column_bits=np.empty((days, room, words_for(rows)), dtype=np.int64),
         fingerprints=np.empty((days, len(model.limit) * with_inverses)),
@@ -70,10 +70,10 @@ def keep_start(starts: Starts, day: int, inverse: Inverse, vertex: Vertex) -> No
     if count > room:
         return
     for index in range(count):
-        place = third_of(inverse, inverse.listed[index, 0], inverse.listed[index, 1])
+        place = listed(inverse, index)[2]
         write_third(starts.values, day * room + index, read_third(inverse.values, place))
-    copy(inverse.listed, starts.listed[day], 2 * count)
-    copy(inverse.blocks, starts.blocks[day], rows)
+    copy(inverse.listed, starts.listed[day], count)
+    copy(inverse.third_bits, starts.third_bits[day], inverse.third_bits.size)
     copy(inverse.norms, starts.norms[day], rows)
     copy(inverse.column_bits, starts.column_bits[day], inverse.column_bits.size)
     copy(inverse.fingerprints, starts.fingerprints[day], len(inverse.fingerprints))
@@ -95,14 +95,13 @@ def take_start(starts: Starts, day: int, inverse: Inverse, vertex: Vertex) -> No
             hours &= hours - 1
     if starts.kept[day] != INVERSE:
         return
-    for index in range(inverse.listed_count[0]):
-        write_third(inverse.values, third_of(inverse, inverse.listed[index, 0], inverse.listed[index, 1]), 0.0)
+    clear_listed(inverse)
     count = inverse.listed_count[0] = starts.listed_count[day]
-    copy(starts.listed[day], inverse.listed, 2 * count)
+    copy(starts.listed[day], inverse.listed, count)
     for index in range(count):
-        place = third_of(inverse, inverse.listed[index, 0], inverse.listed[index, 1])
+        place = listed(inverse, index)[2]
         write_third(inverse.values, place, read_third(starts.values, day * starts.values.shape[1] + index))
-    copy(starts.blocks[day], inverse.blocks, rows)
+    copy(starts.third_bits[day], inverse.third_bits, inverse.third_bits.size)
     copy(starts.norms[day], inverse.norms, rows)
     copy(starts.column_bits[day], inverse.column_bits, inverse.column_bits.size)
     copy(starts.fingerprints[day], inverse.fingerprints, len(inverse.fingerprints))

@@ -8,13 +8,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from forecasts.hours import Floats, Integers
+from planner.search.branching import WHOLE, best_split
 from planner.search.choices import Choices, NodeBounds
 from planner.search.compiled_master import Relaxed
-from planner.search.cuts import CutPool, outage_premiums, running_bound
+from planner.search.cuts import CutPool, running_bound
 
-_WHOLE = 1e-6
-# A guess at how much of a unit's cost is lost by rounding it. It only orders the branching.
-_ROUNDING_COST_SHARE = 0.2
 
 
 class Master(Protocol):
@@ -72,7 +70,7 @@ class Tree:
             units = np.rint(relaxed.point).astype(np.int64)
             estimate = np.inf
             if (
-                abs(relaxed.point - units).max() < _WHOLE
+                abs(relaxed.point - units).max() < WHOLE
                 and units.tobytes() not in known
                 and self._choices.allows(units)
             ):
@@ -105,25 +103,8 @@ class Tree:
         )
 
     def _branch(self, node: NodeBounds, relaxed: Relaxed) -> None:
-        option, last_below = self._split(node, relaxed.point)
+        option, last_below = best_split(self._choices, self._cuts.arrays, *node, relaxed.point)
         below, above = NodeBounds(node.lower, node.upper.copy()), NodeBounds(node.lower.copy(), node.upper)
         below.upper[option], above.lower[option] = last_below, last_below + 1
         for child in (above, below) if relaxed.point[option] < last_below + 0.5 else (below, above):
             self._push(relaxed.bound, child, relaxed.rows)
-
-    def _split(self, node: NodeBounds, point: Floats) -> tuple[int, int]:
-        """The option whose splitting promises to raise the bound most, and its last count in the lower half."""
-        choices, (lower, upper) = self._choices, node
-        premium = outage_premiums(choices, self._cuts.arrays, point)
-        fraction = abs(point - np.rint(point))
-        # The small constants leave a free option to split even where nothing promises a gain.
-        unpaid_install = choices.install * ((lower == 0) & (point > _WHOLE)) * (1 - point / np.maximum(upper, 1))
-        rounding = (fraction > _WHOLE) * fraction * (_ROUNDING_COST_SHARE * abs(choices.unit_cost) + 1e-6)
-        unweighted_units = (point - lower > 0.5) * ((point - lower) * premium + 1e-12)
-        # Beyond N-1, the units that a fleet may yet gain lower the least weight of every state.
-        exposure = choices.unavailability[0] * (premium @ lower) * (choices.outage_order > 1)
-        possible_units = (upper - point > 0.5) * ((upper - point) * exposure + 1e-15)
-        gains = np.array([unpaid_install, rounding, unweighted_units, possible_units])
-        reason, option = np.unravel_index(np.argmax(np.where(lower < upper, gains, -1)), gains.shape)
-        last_below = (0, point[option], np.rint(point[option]) - 1, np.rint(point[option]))[reason]
-        return int(option), int(min(max(last_below, lower[option]), upper[option] - 1))

@@ -18,9 +18,12 @@ _MOST_SHARPENING = 1000.0
 
 
 class Valuation:
-    def __init__(self, stage: Stage, days: Days, operator: Operator) -> None:
+    def __init__(self, stage: Stage, days: Days, operator: Operator, years_in_one: int = 1) -> None:
+        """For a rough choice, the middle one of `years_in_one` years stands for them all."""
         self.stage, self.operator = stage, operator
-        self.models = [stage.day_model(stage.options, year, days) for year in stage.window]
+        spans = [stage.window[start : start + years_in_one] for start in range(0, len(stage.window), years_in_one)]
+        self.models = [stage.day_model(stage.options, span[len(span) // 2], days) for span in spans]
+        self._discounts = [sum(map(stage.discount, span)) for span in spans]
         # The master then knows of no states, and each cut is on the expected cost itself.
         self.has_expectation_cuts = operator.outage_order is None or self.models[0].links is not None
         self.has_outages = operator.outage_order != 0 and any(model.unavailability.any() for model in self.models)
@@ -47,7 +50,7 @@ class Valuation:
             costs[index], is_met = self.capped_cost(index, units)
             if strict and not is_met:
                 return np.inf
-        return sum(self.stage.discount(year) * cost for year, cost in zip(self.stage.window, costs, strict=True))
+        return sum(discount * cost for discount, cost in zip(self._discounts, costs, strict=True))
 
     def meets_caps(self, units: Integers) -> bool:
         return all(self.capped_cost(index, units)[1] for index in self.cap_kg)
@@ -116,9 +119,9 @@ class Valuation:
         """What outages cost beyond the loss of their mean capacity. An expectation cut overrates by no more."""
         outcomes, intact = (self.operator.outcomes(self.models, units, intact_only=only) for only in (False, True))
         return sum(
-            self.stage.discount(year)
+            discount
             * max(0.0, outcome.objective - float(bound.mean_fleet_cut() @ np.append(units, 1)))
-            for year, outcome, bound in zip(self.stage.window, outcomes, intact, strict=True)
+            for discount, outcome, bound in zip(self._discounts, outcomes, intact, strict=True)
         )
 
     def solve(self, index: int, units: Integers, shadow: Shadow) -> Outcome:
@@ -129,4 +132,4 @@ class Valuation:
         shadow, cuts = outcome.shadow, outcome.cuts_for(self.operator.outage_order)
         credit = shadow.per_kg_co2 * self.cap_kg.get(index, 0.0) + shadow.per_kwh_lost * allowed_lost_kwh
         cuts[:, -1] -= credit
-        self.cuts.add(index, (shadow, credit), self.stage.discount(self.stage.window[index]) * cuts)
+        self.cuts.add(index, (shadow, credit), self._discounts[index] * cuts)

@@ -159,10 +159,10 @@ class Operator:
             # A day without the grid is more like the same day without it in another year than like the intact one.
             for is_grid_down in (False, True):
                 if part := {key: state for key, state in missing.items() if states[state, -1] == is_grid_down}:
-                    batch = self._batch(model, units, states[list(part.values())], model.days.weights, shadow)
-                    batches.append(replace(batch, is_grid_down=is_grid_down))
+                    wanted = states[list(part.values())]
+                    batches.append(self._batch(model, units, wanted, model.days.weights, shadow, None, is_grid_down))
                     destinations.append((known, part))
-        all_solved = self.dispatcher.solve_from(self.starts, batches, self.statistics)
+        all_solved = self.dispatcher.solve_in_turn(batches, self.statistics)
         for (known, part), solved in zip(destinations, all_solved, strict=True):
             known.update(zip(part, solved.tallies, strict=True))
             self._kept_bytes += solved.tallies.nbytes
@@ -202,11 +202,7 @@ class Operator:
         self, model: DayModel, units: Integers, blocks: list[Block], shadow: Shadow, found: Scheduled | None
     ) -> Outcome:
         # The blocks have no day in common.
-        starts = self.starts.of(model.arrays, len(model.calendar.repeats))
-        batches = [
-            replace(self._batch(model, units, block.states, block.day_weights, shadow, found), starts=starts)
-            for block in blocks
-        ]
+        batches = [self._batch(model, units, block.states, block.day_weights, shadow, found) for block in blocks]
         tallies = np.vstack([solved.tallies for solved in self.dispatcher.solve(batches, self.statistics)])
         self._kept_bytes += tallies.nbytes
         weights = np.concatenate([block.weights for block in blocks])
@@ -220,7 +216,8 @@ class Operator:
         states: Integers,
         weights: Floats,
         shadow: Shadow,
-        found: Scheduled | None = None,
+        found: Scheduled | None,
+        is_grid_down: bool = False,
     ) -> Batch:
         return Batch(
             model=model,
@@ -230,6 +227,8 @@ class Operator:
             weights=weights,
             probe=self._for_cuts and not found,
             linked=found.layout.days(units, found.layout.places(found.vector), states) if found else None,
+            starts=self.starts.of(model.arrays, len(weights), is_grid_down),
+            is_grid_down=is_grid_down,
         )
 
 

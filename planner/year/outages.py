@@ -1,6 +1,7 @@
 """Outage states and their weights: Eq. 33-34 in impact-increment form, which loses no probability."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +15,12 @@ def outage_states(units: Integers, can_fail: np.ndarray, order: int) -> Integers
     """Each distinct way for at most `order` units to be down, as [state, owner]. The intact state is first."""
     if not order:
         return np.zeros((1, len(units)), dtype=np.int64)
-    exposed = units * can_fail
+    return _states_of(tuple((units * can_fail).tolist()), order).copy()
+
+
+@lru_cache(maxsize=64)
+def _states_of(most_down: tuple[int, ...], order: int) -> Integers:
+    exposed = np.array(most_down)
     order = min(order, int(exposed.sum()))
     if (count := count_states(exposed, order)) > MOST_STATES:
         message = (
@@ -22,7 +28,7 @@ def outage_states(units: Integers, can_fail: np.ndarray, order: int) -> Integers
             "or say `outage: derate` for technologies of many small units."
         )
         raise InputError(Problem("planning.outage_order", message))
-    owners, most_down = np.flatnonzero(exposed).tolist(), exposed.tolist()
+    owners = np.flatnonzero(exposed).tolist()
 
     def extend(chosen: tuple[int, ...], first: int) -> Iterator[tuple[int, ...]]:
         yield chosen
@@ -31,7 +37,7 @@ def outage_states(units: Integers, can_fail: np.ndarray, order: int) -> Integers
                 if chosen.count(owner) < most_down[owner]:
                     yield from extend((*chosen, owner), position)
 
-    states = np.zeros((count, len(units)), dtype=np.int64)
+    states = np.zeros((count, len(exposed)), dtype=np.int64)
     for state, chosen in enumerate(extend((), 0)):
         for owner in chosen:
             states[state, owner] += 1
