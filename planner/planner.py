@@ -20,7 +20,7 @@ from planner.year.operator import Operator
 Report = Callable[[Bounds], None]
 
 # A rough choice solves one year in so many.
-_YEARS_IN_ONE, _LEAST_YEARS_TO_THIN = 5, 3
+YEARS_IN_ONE = 5
 
 
 class Planner:
@@ -32,7 +32,7 @@ class Planner:
     def plan(self, stage: Stage, statistics: SolverStatistics, report: Report = lambda bounds: None) -> Plan:
         """By the paper's rule: plant that is left at the window's end is credited at book value."""
         valuation = self.valuation(stage, statistics)
-        search = self.search(valuation, [self._start(stage, statistics)], report)
+        search = self.search(valuation, [self._start(valuation)], report)
         # Within the gap, an old unit may have been swapped for nothing.
         search.prefer(stage.without_replacements(search.best))
         return plan_of(valuation, search.best, search.bounds.gap, self.binding_limits(valuation, search.best))
@@ -47,11 +47,11 @@ class Planner:
         valuation.choices = choices
         return tuple(binding)
 
-    def valuation(self, stage: Stage, statistics: SolverStatistics, days: Days | None = None, years_in_one: int = 1) -> Valuation:
+    def valuation(self, stage: Stage, statistics: SolverStatistics, days: Days | None = None) -> Valuation:
         operator = Operator(
             self._dispatcher, statistics, stage.outage_order, for_cuts=True, tolerance=0.1 * stage.planning.gap
         )
-        return Valuation(stage, days or self._days, operator, years_in_one)
+        return Valuation(stage, days or self._days, operator)
 
     def search(self, valuation: Valuation, starts: Sequence[Integers], report: Report = lambda bounds: None) -> Search:
         """Find the best fleet: first without the CO2 caps, and then, if there are any, with them."""
@@ -63,13 +63,24 @@ class Planner:
 
     def rough_choice(self, stage: Stage, statistics: SolverStatistics, days: Days | None = None) -> Integers:
         """Without proof, and without the caps: a few days cannot tell whether one is feasible."""
-        valuation = self.valuation(stage, SolverStatistics(seconds=statistics.seconds), days, _YEARS_IN_ONE)
-        return self.search_from(valuation, [stage.within_limits(stage.carrying_on())], prove=False).best
+        return self.rough_best(self.valuation(stage, SolverStatistics(seconds=statistics.seconds), days))
 
-    def _start(self, stage: Stage, statistics: SolverStatistics) -> Integers:
-        if (self._rough_days is None and len(stage.window) < _LEAST_YEARS_TO_THIN) or self._solving.method == "extensive":
+    def rough_best(self, valuation: Valuation) -> Integers:
+        stage, statistics = valuation.stage, valuation.operator.statistics
+        # They are no iterations of the stage's own search.
+        counts = statistics.iterations, statistics.n0_evaluations
+        start = stage.within_limits(stage.carrying_on())
+        best = self.search_from(valuation.thinned(YEARS_IN_ONE), [start], prove=False).best
+        statistics.iterations, statistics.n0_evaluations = counts
+        return best
+
+    def _start(self, valuation: Valuation) -> Integers:
+        stage = valuation.stage
+        if self._solving.method == "extensive" or (self._rough_days is None and len(stage.window) == 1):
             return stage.within_limits(stage.carrying_on())
-        return self.rough_choice(stage, statistics, self._rough_days)
+        if self._rough_days is None:
+            return self.rough_best(valuation)
+        return self.rough_choice(stage, valuation.operator.statistics, self._rough_days)
 
     def search_from(
         self, valuation: Valuation, starts: Sequence[Integers], report: Report = lambda bounds: None, prove: bool = True

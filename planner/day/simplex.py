@@ -40,7 +40,7 @@ from planner.day.vector import (
 
 # Share of the site's scale by which a bound may be passed.
 FEASIBILITY_TOLERANCE = 1e-11
-# Added to each reduced cost in the ratio test, so that of tied columns the larger pivot wins.
+# Added in the ratio test to what each column's whole range costs, so that of tied columns the one that helps most wins.
 _TIE_BREAK = 1e-13
 # Slopes within this share of the steepest are tied, and the first is taken.
 _NEARLY = 1 - 1e-12
@@ -102,13 +102,15 @@ def _fill_pivot_row(model: DayArrays, program: Program, inverse: Inverse, scratc
 
 
 @inner
-def _find_ratios(vertex: Vertex, scratch: Scratch, count: int, direction: float) -> None:
+def _find_ratios(model: DayArrays, vertex: Vertex, scratch: Scratch, count: int, direction: float) -> None:
     """Of each column that could mend the pivot row."""
     for index in range(count):
         place = scratch.touched[index]
         side = read_third(vertex.side, place)
         help_per_kw = direction * side * read_third(scratch.entries, place)
-        ratios = (larger(side * read_third(vertex.reduced, place), 0.0) + _TIE_BREAK) / help_per_kw
+        upper = read_third(scratch.upper, place)
+        cost = larger(side * read_third(vertex.reduced, place), 0.0) * upper + _TIE_BREAK * model.scale_kw
+        ratios = cost / (help_per_kw * upper)
         ratios = where(help_per_kw > SMALLEST_PIVOT, ratios, np.inf)
         write_third(scratch.ratios, index, ratios)
         scratch.least_ratio[index] = least(ratios)
@@ -158,7 +160,7 @@ def _pivot(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex,
     leaving, thirds = vertex.basis[row], gather(inverse, row)
     direction, bound = (-1.0, 0.0) if scratch.basic_x[row] < 0 else (1.0, scratch.basic_upper[row])
     touched = _fill_pivot_row(model, program, inverse, scratch, row, thirds)
-    _find_ratios(vertex, scratch, touched, direction)
+    _find_ratios(model, vertex, scratch, touched, direction)
     chosen, entry = _choose_entering(model, program, inverse, vertex, scratch, touched, abs(scratch.basic_x[row] - bound))
     apply_moves(scratch)
     entering = np.uint32(max(chosen, 0))

@@ -1,5 +1,6 @@
 """What a fleet costs to run over a stage's window, and the cuts that each Benders iteration leaves."""
 
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -18,12 +19,12 @@ _MOST_SHARPENING = 1000.0
 
 
 class Valuation:
-    def __init__(self, stage: Stage, days: Days, operator: Operator, years_in_one: int = 1) -> None:
-        """For a rough choice, the middle one of `years_in_one` years stands for them all."""
+    def __init__(self, stage: Stage, days: Days, operator: Operator) -> None:
         self.stage, self.operator = stage, operator
-        spans = [stage.window[start : start + years_in_one] for start in range(0, len(stage.window), years_in_one)]
-        self.models = [stage.day_model(stage.options, span[len(span) // 2], days) for span in spans]
-        self._discounts = [sum(map(stage.discount, span)) for span in spans]
+        self.models = [stage.day_model(stage.options, year, days) for year in stage.window]
+        self._discounts = list(map(stage.discount, stage.window))
+        # Of a thinned one: that of all years, and by model its place there.
+        self._whole: tuple[Valuation, list[int]] | None = None
         # The master then knows of no states, and each cut is on the expected cost itself.
         self.has_expectation_cuts = operator.outage_order is None or self.models[0].links is not None
         self.has_outages = operator.outage_order != 0 and any(model.unavailability.any() for model in self.models)
@@ -35,6 +36,16 @@ class Valuation:
         self.are_cuts_bounds = True
         self._price_that_met: dict[int, float] = {}
         self._latest_prices: dict[int, tuple[Shadow, float]] = {}
+
+    def thinned(self, years_in_one: int) -> "Valuation":
+        """A rough one, in which the middle one of so many years stands for them all. It passes its cuts on."""
+        spans = [range(len(self.models))[start:][:years_in_one] for start in range(0, len(self.models), years_in_one)]
+        places, rough = [span[len(span) // 2] for span in spans], copy(self)
+        rough.models, rough._whole = [self.models[place] for place in places], (self, places)
+        rough._discounts = [sum(self._discounts[place] for place in span) for span in spans]
+        rough.choices = self.choices._replace(unavailability=self.choices.unavailability[places])
+        rough.cuts, rough.cap_kg, rough._latest_prices = CutPool(), {}, {}
+        return rough
 
     @property
     def failing_options(self) -> Integers:
@@ -133,3 +144,6 @@ class Valuation:
         credit = shadow.per_kg_co2 * self.cap_kg.get(index, 0.0) + shadow.per_kwh_lost * allowed_lost_kwh
         cuts[:, -1] -= credit
         self.cuts.add(index, (shadow, credit), self._discounts[index] * cuts)
+        if self._whole:
+            whole, places = self._whole
+            whole._add_cuts(places[index], outcome)
