@@ -9,7 +9,7 @@ from forecasts.hours import HOURS_PER_DAY as HOURS
 from forecasts.hours import Floats, Integers
 from planner.compiled import inner, lowest_bit, outlined
 from planner.day.arrays import DayArrays, Indices
-from planner.day.inverse import NOISE, Inverse, exchange, gather, new_inverse, set_identity, tidy, words_for
+from planner.day.inverse import NOISE, Inverse, exchange, gather, holders, new_inverse, set_identity, words_for
 from planner.day.program import Program, new_program
 from planner.day.vector import read, total, zeros_by_hour
 
@@ -41,6 +41,8 @@ class Scratch(NamedTuple):
     # By balance and lag: the terms of the plant that is there, and how many they are.
     live_terms: Indices
     live_count: Indices
+    # One balance's hours of a row of the inverse.
+    weights: Floats
     # The pivot row, by flow, and which thirds of it are touched. It is zero between pivots.
     entries: Floats
     is_touched: NDArray[np.bool_]
@@ -73,6 +75,7 @@ def new_lp_arrays(model: DayArrays) -> tuple[Program, Inverse, Vertex, Scratch]:
         basic_upper=zeros_by_hour(balances).ravel(),
         live_terms=np.zeros((2 * balances, len(model.term_flow)), dtype=np.uint32),
         live_count=np.zeros(2 * balances, dtype=np.uint32),
+        weights=zeros_by_hour(1),
         is_touched=np.zeros(3 * flows, dtype=np.bool_),
         touched=np.zeros(3 * flows + 1, dtype=np.uint32),
         entries=zeros_by_hour(flows).ravel(),
@@ -84,12 +87,6 @@ def new_lp_arrays(model: DayArrays) -> tuple[Program, Inverse, Vertex, Scratch]:
         column_rows=np.zeros(rows + 1, dtype=np.uint32),
     )
     return program, new_inverse(balances, flows), vertex, scratch
-
-
-@inner
-def _words(scratch: Scratch) -> int:
-    """Those of `column_bits` that are in use."""
-    return (len(scratch.column) + 63) >> 6
 
 
 @inner
@@ -107,23 +104,21 @@ def solve_column(
     for term in range(model.first_term[flow], model.first_term[flow + 1]):
         source = _row_of_term(model, np.uint32(term), hour)
         coefficient = factor * program.coefficient[np.uint32(term), hour]
-        for word in range(_words(scratch)):
-            rest = holders = inverse.column_bits[source, word]
+        third, lane = np.uint32(source >> 3), np.uint32(source & 7)
+        for word in range(len(scratch.column_bits)):
+            rest = holders(inverse, third, word, 1 << lane)
+            scratch.column_bits[word] |= rest
             while rest:
                 row = np.uint32(64 * word + lowest_bit(rest))
-                value = inverse.values[row, source]
-                scratch.column[row] += coefficient * value
-                holders ^= (rest & -rest) * (value == 0)
+                scratch.column[row] += coefficient * inverse.values[third, row, lane]
                 rest &= rest - 1
-            inverse.column_bits[source, word] = holders
-            scratch.column_bits[word] |= holders
 
 
 @inner
 def list_column(scratch: Scratch) -> int:
     """List the rows in which `scratch.column` is more than noise, and return how many they are."""
     count = 0
-    for word in range(_words(scratch)):
+    for word in range(len(scratch.column_bits)):
         rest = kept = scratch.column_bits[word]
         while rest:
             row = np.uint32(64 * word + lowest_bit(rest))
@@ -140,7 +135,7 @@ def list_column(scratch: Scratch) -> int:
 @inner
 def apply_moves(scratch: Scratch) -> None:
     """Let the basic columns make up for the moves of others, which `solve_column` has gathered."""
-    for word in range(_words(scratch)):
+    for word in range(len(scratch.column_bits)):
         rest = scratch.column_bits[word]
         scratch.column_bits[word] = 0
         while rest:
@@ -163,7 +158,7 @@ def enter(
     else:
         for at in rows:
             scratch.column[at] = 0.0
-    for word in range(_words(scratch)):
+    for word in range(len(scratch.column_bits)):
         scratch.column_bits[word] = 0
     return can_enter
 
@@ -201,7 +196,6 @@ def _invert(
             is_sound = size >= 100 * SMALLEST_PIVOT
         scratch.column[best] *= is_sound
         have_entered &= enter(inverse, vertex, scratch, column, best, gather(inverse, best), rows)
-    tidy(inverse)
     return have_entered
 
 

@@ -25,11 +25,11 @@ from planner.day.basis import (
     refactorise,
     solve_column,
 )
-from planner.day.inverse import Inverse, listed, mark, restore_values, tidy
+from planner.day.inverse import Inverse, add_product, add_rows, mark, restore_values
 from planner.day.program import Program, check_and_tally, dual_value, find_residual, load
 from planner.day.simplex import FAILED, FEASIBILITY_TOLERANCE, repair
 from planner.day.starts import BASIS, INVERSE, NO_BASIS, Starts, copy, keep_start, take_start
-from planner.day.vector import bits, read, read_third, total, where, write, write_third
+from planner.day.vector import bits, read, where, write
 
 # A reduced cost below this is rounding, and its column stays at the bound where it is.
 _REDUCED_COST_NOISE = 1e-13
@@ -64,7 +64,7 @@ class Answers(NamedTuple):
 
 def new_workspace(model: DayArrays) -> Workspace:
     program, inverse, vertex, scratch = new_lp_arrays(model)
-    arrays = (*vertex, program.upper, inverse.third_bits, inverse.norms, inverse.column_bits)
+    arrays = (*vertex, program.upper, inverse.hours_held, inverse.norms)
     changing = tuple(array.ravel().view(np.uint8) for array in arrays)
     return Workspace(program, inverse, vertex, scratch, changing, tuple(map(np.copy, changing)))
 
@@ -86,11 +86,8 @@ def _adopt_basis(model: DayArrays, work: Workspace) -> None:
     program, inverse, vertex = work.program, work.inverse, work.vertex
     by_row = work.scratch.basic_x
     for row in range(len(vertex.basis)):
-        vertex.duals[row], by_row[row] = 0.0, program.cost.flat[vertex.basis[row]]
-    for index in range(inverse.listed_count[0]):
-        row, third, place = listed(inverse, index)
-        change = by_row[row] * read_third(inverse.values, place)
-        write_third(vertex.duals, third, read_third(vertex.duals, third) + change)
+        by_row[row] = program.cost.flat[vertex.basis[row]]
+    add_rows(inverse, by_row, vertex.duals)
     for flow in range(len(model.limit)):
         reduced, upper = (
             read(program.cost, flow) - dual_value(program, model, flow, vertex.duals),
@@ -103,9 +100,11 @@ def _adopt_basis(model: DayArrays, work: Workspace) -> None:
     for column in vertex.basis:
         vertex.side[column], vertex.x[column] = HELD, 0.0
     find_residual(program, model, vertex.x)
-    for index in range(inverse.listed_count[0]):
-        row, third, place = listed(inverse, index)
-        vertex.x[vertex.basis[row]] += total(read_third(inverse.values, place) * read_third(program.residual, third))
+    for row in range(len(vertex.basis)):
+        by_row[row] = 0.0
+    add_product(inverse, program.residual, by_row)
+    for row in range(len(vertex.basis)):
+        vertex.x[vertex.basis[row]] = by_row[row]
 
 
 @outlined
@@ -190,8 +189,6 @@ def _solve_intact(
         settling = repair(model, program, inverse, vertex, scratch)
         pivots += probing + max(settling, 0)
         if settling != FAILED and check_and_tally(program, model, day, vertex.x, vertex.duals, tally):
-            if pivots:
-                tidy(inverse)
             return pivots
     forget_basis(inverse, vertex)
     return FAILED

@@ -19,7 +19,7 @@ from planner.day.basis import (
     list_column,
     solve_column,
 )
-from planner.day.inverse import LEAST_NORM, Inverse, gather, third_of
+from planner.day.inverse import LEAST_NORM, Inverse, gather, place_of
 from planner.day.program import Program
 from planner.day.vector import (
     THIRD,
@@ -79,7 +79,7 @@ def _fill_pivot_row(model: DayArrays, program: Program, inverse: Inverse, scratc
     """Returns how many thirds of flows it touches."""
     count = with_lag = 0
     for third in inverse.thirds[:thirds]:
-        weights, balance = read_third(inverse.values, third_of(inverse, row, third)), np.uint32(third // 3)
+        weights, balance = read_third(inverse.values, place_of(inverse, row, third)), np.uint32(third // 3)
         with_lag |= int(scratch.live_count[2 * balance + 1] > 0) << int(balance)
         for index in range(scratch.live_count[2 * balance]):
             term = scratch.live_terms[np.uint32(2 * balance), np.uint32(index)]
@@ -89,7 +89,9 @@ def _fill_pivot_row(model: DayArrays, program: Program, inverse: Inverse, scratc
             count = _touch(scratch, count, place, True)
     while with_lag:
         balance = lowest_bit(with_lag)
-        later = next_hour(read(inverse.values, row * len(model.demand) + balance))
+        for part in range(3):
+            write_third(scratch.weights, part, read_third(inverse.values, place_of(inverse, row, 3 * balance + part)))
+        later = next_hour(read(scratch.weights, 0))
         hours = bits(magnitude(later) > 0.0)
         for index in range(scratch.live_count[2 * balance + 1]):
             term = scratch.live_terms[np.uint32(2 * balance + 1), np.uint32(index)]
@@ -173,7 +175,7 @@ def _pivot(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex,
     if chosen < 0:
         return False
     for third in inverse.thirds[:thirds]:
-        change = dual_step * read_third(inverse.values, third_of(inverse, row, third))
+        change = dual_step * read_third(inverse.values, place_of(inverse, row, third))
         write_third(vertex.duals, third, read_third(vertex.duals, third) + change)
     vertex.reduced[leaving], vertex.reduced[entering] = -dual_step, 0.0
 

@@ -10,7 +10,7 @@ from forecasts.hours import Floats, Integers
 from planner.compiled import inner, lowest_bit
 from planner.day.arrays import DayArrays
 from planner.day.basis import AT_LOWER, AT_UPPER, Vertex
-from planner.day.inverse import Inverse, clear_listed, listed, words_for, words_for_thirds
+from planner.day.inverse import ALL_HOURS, Inverse, clear_values, holders, place_of, words_for
 from planner.day.vector import THIRD, bits, read, read_third, write, write_third
 
 NO_BASIS, BASIS, INVERSE = range(3)
@@ -26,13 +26,10 @@ class Starts(NamedTuple):
     basis: NDArray[np.uint32]
     # By flow: a bit for each hour in which it stood at its upper bound.
     at_upper: NDArray[np.int32]
-    # As in `Inverse`, but `values` holds only the thirds that are listed. These may have no room.
+    # As in `Inverse`, but `values` has only the thirds that hold anything. These may have no room.
     values: Floats
-    listed: NDArray[np.uint32]
-    listed_count: Integers
-    third_bits: Integers
+    hours_held: NDArray[np.uint8]
     norms: Floats
-    column_bits: Integers
     fingerprints: Floats
 
 
@@ -44,11 +41,8 @@ def new_starts(model: DayArrays, days: int, with_inverses: bool = False) -> Star
         basis=np.zeros((days, rows), dtype=np.uint32),
         at_upper=np.zeros((days, len(model.limit)), dtype=np.int32),
         values=np.empty((days, THIRDS_PER_ROW * room, THIRD)),
-        listed=np.empty((days, THIRDS_PER_ROW * room), dtype=np.uint32),
-        listed_count=np.empty(days, dtype=np.int64),
-        third_bits=np.empty((days, room, words_for_thirds(rows)), dtype=np.int64),
+        hours_held=np.empty((days, room // THIRD * 64 * words_for(rows)), dtype=np.uint8),
         norms=np.empty((days, room)),
-        column_bits=np.empty((days, room, words_for(rows)), dtype=np.int64),
         fingerprints=np.empty((days, len(model.limit) * with_inverses)),
     )
 
@@ -61,27 +55,29 @@ def copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
 
 @inner
 def keep_start(starts: Starts, day: int, inverse: Inverse, vertex: Vertex) -> None:
-    """The inverse is tidy."""
-    rows, count, room = len(vertex.basis), inverse.listed_count[0], starts.values.shape[1]
-    copy(vertex.basis, starts.basis[day], rows)
+    copy(vertex.basis, starts.basis[day], len(vertex.basis))
     for flow in range(starts.at_upper.shape[1]):
         starts.at_upper[day, flow] = bits(read(vertex.side, flow) < 0.0)
-    starts.kept[day], starts.listed_count[day] = BASIS if count > room else INVERSE, count
-    if count > room:
-        return
-    for index in range(count):
-        place = listed(inverse, index)[2]
-        write_third(starts.values, day * room + index, read_third(inverse.values, place))
-    copy(inverse.listed, starts.listed[day], count)
-    copy(inverse.third_bits, starts.third_bits[day], inverse.third_bits.size)
-    copy(inverse.norms, starts.norms[day], rows)
-    copy(inverse.column_bits, starts.column_bits[day], inverse.column_bits.size)
+    starts.kept[day], at, stop = BASIS, day * starts.values.shape[1], (day + 1) * starts.values.shape[1]
+    for third in range(len(inverse.values)):
+        for word in range(inverse.changed.shape[1]):
+            rest = holders(inverse, third, word, ALL_HOURS)
+            while rest:
+                if at == stop:
+                    return
+                place = place_of(inverse, 64 * word + lowest_bit(rest), third)
+                write_third(starts.values, at, read_third(inverse.values, place))
+                at += 1
+                rest &= rest - 1
+    copy(inverse.hours_held, starts.hours_held[day], inverse.hours_held.size)
+    copy(inverse.norms, starts.norms[day], len(inverse.norms))
     copy(inverse.fingerprints, starts.fingerprints[day], len(inverse.fingerprints))
+    starts.kept[day] = INVERSE
 
 
 @inner
 def take_start(starts: Starts, day: int, inverse: Inverse, vertex: Vertex) -> None:
-    """In place of a tidy inverse. Without a kept inverse, the basis must then be inverted afresh."""
+    """Without a kept inverse, the basis must then be inverted afresh."""
     rows = len(vertex.basis)
     for row in range(rows):
         vertex.row_of[vertex.basis[row]] = -1
@@ -95,13 +91,16 @@ def take_start(starts: Starts, day: int, inverse: Inverse, vertex: Vertex) -> No
             hours &= hours - 1
     if starts.kept[day] != INVERSE:
         return
-    clear_listed(inverse)
-    count = inverse.listed_count[0] = starts.listed_count[day]
-    copy(starts.listed[day], inverse.listed, count)
-    for index in range(count):
-        place = listed(inverse, index)[2]
-        write_third(inverse.values, place, read_third(starts.values, day * starts.values.shape[1] + index))
-    copy(starts.third_bits[day], inverse.third_bits, inverse.third_bits.size)
+    clear_values(inverse)
+    copy(starts.hours_held[day], inverse.hours_held, inverse.hours_held.size)
     copy(starts.norms[day], inverse.norms, rows)
-    copy(starts.column_bits[day], inverse.column_bits, inverse.column_bits.size)
     copy(starts.fingerprints[day], inverse.fingerprints, len(inverse.fingerprints))
+    at = day * starts.values.shape[1]
+    for third in range(len(inverse.values)):
+        for word in range(inverse.changed.shape[1]):
+            rest = holders(inverse, third, word, ALL_HOURS)
+            while rest:
+                place = place_of(inverse, 64 * word + lowest_bit(rest), third)
+                write_third(inverse.values, place, read_third(starts.values, at))
+                at += 1
+                rest &= rest - 1

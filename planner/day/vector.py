@@ -179,20 +179,20 @@ def _writer(lanes: int) -> Any:
     )
 
 
-def _merge_words(typing: Any, target: Any, row: Any, source: Any, source_row: Any) -> Any:
+def _bytes_with(typing: Any, array: Any, row: Any, mask: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        words = ir.VectorType(ir.IntType(64), THIRD)
-        places = [_address(context, builder, signature.args[at:], values[at:], words) for at in (0, 2)]
-        builder.store(builder.or_(*(builder.load(at, align=8, typ=words) for at in places)), places[0], align=8)
-        return context.get_dummy_value()
+        octets = ir.VectorType(ir.IntType(8), 64)
+        wanted = context.cast(builder, values[2], signature.args[2], types.uint8)
+        masks = _shuffle(builder, builder.insert_element(ir.Constant(octets, None), wanted, ir.IntType(32)(0)), [0] * 64)
+        found = builder.and_(builder.load(_address(context, builder, signature.args, values, octets), align=1, typ=octets), masks)
+        return builder.bitcast(builder.icmp_unsigned("!=", found, ir.Constant(octets, None)), ir.IntType(64))
 
-    is_fit = _holds(target, types.int64) and _holds(source, types.int64)
-    return (types.none(target, row, source, source_row), generate) if is_fit else None
+    return (types.int64(array, row, mask), generate) if _holds(array, types.uint8) else None
 
 
 # read(array, row) and write(array, row, value) take the array's memory as rows of 24, whatever its shape.
 read, write = _reader(HOURS), _writer(HOURS)
 # These take it as rows of 8.
 read_third, write_third = _reader(THIRD), _writer(THIRD)
-# merge_words(target, row, source, source_row) sets in 8 words of the target every bit that 8 of the source have.
-merge_words: Any = intrinsic(_merge_words)
+# bytes_with(array, row, mask) takes the array as rows of 64 bytes. It has a bit for each that shares one with the mask.
+bytes_with: Any = intrinsic(_bytes_with)
