@@ -78,6 +78,7 @@ def _run_future(
     policies: tuple[Policy, ...], seed: int, measure: Measure, context: SolverContext, index: int
 ) -> list[Outcome]:
     events, outcomes = future_events(context.project, seed, index), []
+    context.solving = replace(context.solving, in_detail=False)
     # What a policy remembers of one future must not reach the next.
     for policy in deepcopy(policies):
         try:

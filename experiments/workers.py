@@ -1,5 +1,6 @@
 """Runs many independent jobs on one project: here, in local processes, or on a Dask cluster."""
 
+import gc
 import os
 import pickle
 import signal
@@ -22,6 +23,8 @@ Job = TypeVar("Job")
 Value = TypeVar("Value")
 
 _CONNECT_SECONDS = 10
+# At Python's own 700, a worker keeps looking for garbage among its imports and models.
+_NEW_OBJECTS_PER_COLLECTION = 30_000
 _KNOWN_TO_WORKERS = ("builtins", "abc", "typing", "sim.policies", "sim.foresight", "experiments.montecarlo")
 
 
@@ -91,7 +94,7 @@ def _in_processes(parcel: tuple[bytes, bytes], jobs: Sequence[object], processes
     # Unlike the standard library's pool, loky's needs no __main__ guard in the user's script, and can be killed.
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(processes, initializer=_follow_parent, initargs=(os.getpid(),))
+    pool = ProcessPoolExecutor(processes, initializer=_start_worker, initargs=(os.getpid(),))
     try:
         with _ctrl_c_held_back():
             futures = [pool.submit(_run_packed, parcel, job) for job in jobs]
@@ -122,9 +125,11 @@ def _ctrl_c_held_back() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _follow_parent(parent: int) -> None:
+def _start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()
+    gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
 
     def watch() -> None:
         while os.getppid() == parent:

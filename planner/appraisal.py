@@ -1,6 +1,6 @@
 """Values re-planning against carrying on, for the sensitivity curves."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -18,7 +18,7 @@ from planner.day.start_store import StartStore
 from planner.errors import SolverError
 from planner.fleet.stage import Stage
 from planner.statistics import SolverStatistics
-from planner.years_left import YearsLeft
+from planner.years_left import YearsLeft, least_cost_left
 
 _MOST_DAYS_FOR_PATHWAYS = 4
 
@@ -31,6 +31,7 @@ class MonitorMemory:
     worth: Callable[[Stage, Callable[[], Worth]], Worth]
     # Only for bounds, whose answers do not depend on where the days started.
     starts: StartStore = field(default_factory=StartStore)
+    floors: dict[Hashable, float] = field(default_factory=dict)
 
 
 class Appraiser:
@@ -66,7 +67,8 @@ class Appraiser:
         if _is_worth_pathways(solver, stage):
             return None
         with self._working():
-            return YearsLeft.least_cost(solver, stage, self._statistics, self._memory.starts)
+            operator = solver.operator(stage, self._statistics, starts=self._memory.starts)
+            return least_cost_left(solver, stage, operator, self._memory.floors)
 
     @cached_property
     def _unseen_gain(self) -> float:

@@ -71,7 +71,7 @@ class StageSolver:
                     checker = Checker(stage, plan.roadmap.steps[0], self.dispatcher)
                     checker.know(self.days(stage.resolution), stage.outage_order, plan.running)
                     if (resolution := self._refined(stage, plan, checker)) == stage.resolution:
-                        return plan if self.solving.settled else self._checked(stage, plan, checker)
+                        return plan if self.solving.is_study else self._checked(stage, plan, checker)
                     outlook = stage.outlook and replace(stage.outlook, roadmap=plan.roadmap)
                     stage = replace(stage, resolution=resolution, outlook=outlook)
         except SolverError as error:
@@ -81,7 +81,7 @@ class StageSolver:
         route = None
         if stage.outlook and has_later_decisions(stage):
             like = stage.outlook.roadmap
-            if like is None and not self.solving.settled:
+            if like is None and not self.solving.is_study:
                 stage = self._with_days_for_roadmap(stage, statistics)
             operator = self.operator(stage, SolverStatistics(seconds=statistics.seconds), for_roadmap=True)
             is_repeat = like is not None and like.steps[0].window.start == stage.window.start
@@ -113,7 +113,7 @@ class StageSolver:
         days, order, resolution = self.days(stage.resolution), stage.outage_order, stage.resolution
         if checker.has_negative_weights(days, order):
             return replace(resolution, has_true_probabilities=True)
-        if self.solving.settled:
+        if self.solving.is_study:
             return resolution
         resolution = self._with_missed_days(stage, self.solving.days, DAYS_TOLERANCE * abs(plan.cost), checker)
         if resolution != stage.resolution:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from math import nan
 from typing import NamedTuple
 
 from forecasts.hours import Integers
@@ -106,10 +107,10 @@ class Plan:
         return self.proof_obstacle is None
 
 
-def plan_of(valuation: Valuation, units: Integers, gap: float, binding_limits: tuple[str, ...]) -> Plan:
+def plan_of(valuation: Valuation, units: Integers, gap: float, binding_limits: tuple[str, ...], in_detail: bool) -> Plan:
     stage = valuation.stage
     running_cost = valuation.running_cost_with_fixed_om(units)
-    unreplaced_cost = valuation.running_cost_with_fixed_om(stage.without_replacements(units))
+    unreplaced_cost = valuation.running_cost_with_fixed_om(stage.without_replacements(units)) if in_detail else nan
     cost = stage.investment(units) + running_cost
     return Plan(
         window=stage.window,

@@ -35,13 +35,17 @@ class Planner:
         search = self.search(valuation, [self._start(valuation)], report)
         # Within the gap, an old unit may have been swapped for nothing.
         search.prefer(stage.without_replacements(search.best))
-        return plan_of(valuation, search.best, search.bounds.gap, self.binding_limits(valuation, search.best))
+        return self.plan_of(valuation, search.best, search.bounds.gap)
 
-    def binding_limits(self, valuation: Valuation, units: Integers) -> tuple[str, ...]:
+    def plan_of(self, valuation: Valuation, units: Integers, gap: float) -> Plan:
+        binding_limits = () if self._solving.is_study else self._binding_limits(valuation, units)
+        return plan_of(valuation, units, gap, binding_limits, self._solving.in_detail)
+
+    def _binding_limits(self, valuation: Valuation, units: Integers) -> tuple[str, ...]:
         """The keys of the shared limits without which a cheaper fleet is found."""
         choices, limits, binding = valuation.choices, valuation.stage.shared_limits, []
         for row, limit in enumerate(limits, len(choices.limit_floors) - len(limits)):
-            if not self._solving.settled and not limit.allows(choices.upper):
+            if not limit.allows(choices.upper):
                 valuation.choices = choices.without_limit(row)
                 binding += [limit.key] * (not limit.allows(self.search_from(valuation, [units], prove=False).best))
         valuation.choices = choices

@@ -84,3 +84,10 @@ class Solving:
     jobs: int = 1
     # If given, plans start from it and are not checked. Many runs of one case settle it once.
     settled: Resolution | None = None
+    # False where only a run's headline figures are reported, which spares the solves that the tables alone need.
+    in_detail: bool = True
+
+    @property
+    def is_study(self) -> bool:
+        """Whether this is one of many runs of a case."""
+        return self.settled is not None

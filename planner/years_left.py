@@ -1,5 +1,6 @@
 """Carrying on against re-planning, over the years left in a stage: by how much it gains, or only whether enough."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 from events.sensitivity import Appraisal
@@ -13,6 +14,7 @@ from planner.search.cap_feasibility import impose_caps
 from planner.search.lshaped import EQUAL_COST
 from planner.search.valuation import Valuation
 from planner.statistics import SolverStatistics
+from planner.year.operator import Operator
 
 _ALL = slice(None)
 # A schedule that is only estimated may cost a little more than the best.
@@ -75,19 +77,30 @@ class YearsLeft:
         is_clear = search.best_cost + max(stage.planning.gap, EQUAL_COST) * abs(cost) < cost - amount
         return answer and (is_clear or None)
 
-    @staticmethod
-    def least_cost(solver: StageSolver, stage: Stage, statistics: SolverStatistics, starts: StartStore) -> float | None:
-        """A floor under the cost of which the threshold is a share, from the intact days alone.
 
-        None where re-planning may be a loss under this very forecast, which Eq. 9 would add to a revision's gain.
-        """
-        units, has_expired = stage.carrying_on(), stage.has_expired_plant
-        if not stage.outlook and (has_expired or stage.is_capped or (stage.within_limits(units) != units).any()):
-            return None
-        fleet, days = stage.step(units).fleet, solver.coarse_days(stage)
-        models = [stage.day_model(fleet, year, days) for year in stage.window]
-        outcomes = solver.operator(stage, statistics, starts=starts).outcomes(models, models[0].units, intact_only=True)
-        running = sum(stage.discount(one.expected.model.year) * one.expected.cost for one in outcomes)
-        running -= _ESTIMATE_MARGIN * abs(running) * bool(models[0].links)
-        capital = 0.0 if stage.outlook else stage.investment(units, with_install=False)
-        return max(0.0, capital + float(stage.unit_costs.fixed_om @ units) + running)
+def least_cost_left(
+    solver: StageSolver, stage: Stage, operator: Operator, floors: dict[Hashable, float]
+) -> float | None:
+    """A floor under the cost of which the threshold is a share, from the intact days alone.
+
+    None where re-planning may be a loss under this very forecast, which Eq. 9 would add to a revision's gain.
+    `floors` keeps each year's for the next test.
+    """
+    units, has_expired = stage.carrying_on(), stage.has_expired_plant
+    if not stage.outlook and (has_expired or stage.is_capped or (stage.within_limits(units) != units).any()):
+        return None
+    # A battery that is never cycled fades least, so its floor holds however the years in between turn out.
+    fleet = tuple(
+        replace(cohort, cycles_counted=0.0, years_counted=0, cycles_per_year=0.0, last_output_kwh=0.0)
+        for cohort in stage.step(units).fleet
+    )
+    days = solver.coarse_days(stage)
+    running = 0.0
+    for year in stage.window:
+        if (key := (year, fleet, stage.forecast, days, stage.planning)) not in floors:
+            model = stage.day_model(fleet, year, days)
+            cost = operator.outcomes([model], model.units, intact_only=True)[0].expected.cost
+            floors[key] = cost - _ESTIMATE_MARGIN * abs(cost) * bool(model.links)
+        running += stage.discount(year) * floors[key]
+    capital = 0.0 if stage.outlook else stage.investment(units, with_install=False)
+    return max(0.0, capital + float(stage.unit_costs.fixed_om @ units) + running)

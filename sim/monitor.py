@@ -72,7 +72,7 @@ def review(state: State, year: int, events: tuple[Event, ...]) -> bool:
 
     def is_triggered() -> bool:
         # The runs of a study report no table of tests, so a yes or no will do.
-        if state.context.solving.settled is None or not (direction or expiring):
+        if not state.context.solving.is_study or not (direction or expiring):
             return verdict().fired
         return fires_at(state, year, *sensitivity_curves(state, left).through(direction))
 

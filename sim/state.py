@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from math import inf
+from math import inf, nan
 from typing import Any, NamedTuple
 
 import simpy
@@ -25,7 +25,7 @@ from sim.bill import BillRecord, PeakRecord, bill_records, fixed_charge_records,
 from sim.failures import sample_year
 from sim.foresight import Foresight
 from sim.ledger import Ledger
-from sim.operation import YearRun, cohort_throughput
+from sim.operation import NotableHours, YearRun, cohort_throughput
 from sim.policies import Policy, outlook_of, scheduled_review
 from sim.records import (
     EnergyRecord,
@@ -120,9 +120,7 @@ class State:
         """With the fleet as it stands."""
         roadmap = self.stages[-1].plan.roadmap if self.stages else None
         # A study reports only the first plan of the case as it is given.
-        may_be_rough = self.context.solving.settled is not None and bool(
-            self.stages or isinstance(self.policy, Foresight)
-        )
+        may_be_rough = self.context.solving.is_study and bool(self.stages or isinstance(self.policy, Foresight))
         outlook = self._outlook and replace(self._outlook, roadmap=roadmap, may_be_rough=may_be_rough)
         stage = self.context.stage(forecast, window, self.fleet, self.planning)
         return replace(stage, outlook=outlook, resolution=self.resolution)
@@ -167,13 +165,14 @@ class State:
             if run.model.links and not self.days.are_exact:
                 run = self._solve(year, self.context.solver.select_days())
             units_down = yield env.process(sample_year(env, run.model, self.project.site.repair_days, failure_seed))
-            self._book(year, _summarise(run, run.as_it_fell(units_down)))
+            self._book(year, _summarise(run, True, run.as_it_fell(units_down)))
 
     def operate_as_expected(self, year: int, days: Days) -> None:
         with self._operating(year):
+            in_detail = self.context.solving.in_detail
             known, planning = known_of(self.forecast, range(year, year + 1)), self.planning
             key = "year", year, self.fleet, known, days, planning.outage_order, planning.storage_cycle, planning.gap
-            self._book(year, self.context.remembered(key, lambda: _summarise(self._solve(year, days))))
+            self._book(year, self.context.remembered(key, lambda: _summarise(self._solve(year, days), in_detail)))
 
     @property
     def days(self) -> Days:
@@ -238,8 +237,9 @@ class State:
         )
 
 
-def _summarise(run: YearRun, sampled: Operation | None = None) -> _Year:
-    operation, notable = sampled or run.capped.operation, run.notable_hours()
+def _summarise(run: YearRun, in_detail: bool, sampled: Operation | None = None) -> _Year:
+    operation, seeds = sampled or run.capped.operation, run.starts.seeds
+    notable = run.notable_hours() if in_detail else NotableHours({}, nan, nan)
     record = YearRecord(
         year=operation.model.year,
         co2_tonnes=operation.co2_kg / 1000,
@@ -258,7 +258,7 @@ def _summarise(run: YearRun, sampled: Operation | None = None) -> _Year:
         list(bill_records(operation)),
         list(peak_records(operation)),
         cohort_throughput(operation),
-        run.starts.seeds,
+        seeds,
     )
 
 

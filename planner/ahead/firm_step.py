@@ -8,7 +8,7 @@ import numpy as np
 from forecasts.hours import Floats, Integers
 from planner.ahead.routes import Route
 from planner.fleet.stage import Stage
-from planner.plan import Plan, plan_of
+from planner.plan import Plan
 from planner.planner import Planner, Report
 from planner.search.choices import Choices
 from planner.search.lshaped import Bounds
@@ -62,7 +62,7 @@ def plan_firm_step(planner: Planner, stage: Stage, route: Route, statistics: Sol
     units = min((pathway.units[first] for pathway in tried.values()), key=total)
     gap = Bounds(0, search.bounds.lower, total(units)).gap if underrated > tolerance else search.bounds.gap
     valuation.choices = with_later
-    plan = plan_of(valuation, units, gap, planner.binding_limits(valuation, units))
+    plan = planner.plan_of(valuation, units, gap)
     chosen = replace(route, pathway=tried[units.tobytes()])
     roadmap = replace(chosen.roadmap, cost=plan.cost + chosen.booked_after_first_step)
     return replace(plan, window=stage.window, roadmap=roadmap)

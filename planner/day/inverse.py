@@ -44,9 +44,10 @@ class Inverse(NamedTuple):
     steepness: Floats
     # By flow: a fingerprint of the columns that were inverted.
     fingerprints: Floats
-    # The thirds of the row that was last gathered, and room for their values.
+    # The thirds of the row that was last gathered.
     thirds: Indices
-    pivot: Floats
+    # For each row that a pivot changes: its product with the pivot row. They are zero between pivots.
+    products: Floats
     # The values at the last `mark`, and by third a bit for each row that has changed since.
     marked: Floats
     changed: Integers
@@ -67,7 +68,7 @@ def new_inverse(balances: int, flows: int) -> Inverse:
         steepness=zeros_by_hour(balances).ravel(),
         fingerprints=np.zeros(flows),
         thirds=np.zeros(thirds + 1, dtype=np.uint32),
-        pivot=zeros_by_hour(balances),
+        products=zeros_by_hour(THIRD * balances),
         marked=marked,
         changed=np.zeros((thirds, words_for(rows)), dtype=np.int64),
     )
@@ -123,29 +124,30 @@ def exchange(
 
     `thirds` are those of the pivot row, as gathered. The column is cleared.
     """
-    values, scale, squares = inverse.values, 1 / column[pivot_row], every_hour_of_third(0.0)
-    for index in range(len(thirds)):
-        pivot = read_third(values, place_of(inverse, pivot_row, thirds[index])) * scale
-        write_third(values, place_of(inverse, pivot_row, thirds[index]), pivot)
-        write_third(inverse.pivot, index, pivot)
+    scale, squares, products = 1 / column[pivot_row], every_hour_of_third(0.0), inverse.products
+    column[pivot_row] = 0.0
+    for third in thirds:
+        values, hours_held = inverse.values[third], inverse.hours_held[third]
+        pivot = read_third(values, pivot_row) * scale
+        write_third(values, pivot_row, pivot)
         squares += pivot * pivot
         for word in range(len(row_bits)):
-            inverse.changed[thirds[index], word] |= row_bits[word]
-    pivot_norm = inverse.norms[pivot_row] = total(squares)
-    column[pivot_row] = 0.0
-    for row in rows:
-        factor, products = column[row], every_hour_of_third(0.0)
-        for index in range(len(thirds)):
-            third = thirds[index]
-            old, pivot = read_third(values, place_of(inverse, row, third)), read_third(inverse.pivot, index)
-            products += old * pivot
-            new = old - factor * pivot
+            inverse.changed[third, word] |= row_bits[word]
+        for index in range(len(rows)):
+            row = rows[index]
+            old = read_third(values, row)
+            write_third(products, index, read_third(products, index) + old * pivot)
+            new = old - column[row] * pivot
             is_real = magnitude(new) > NOISE
-            write_third(values, place_of(inverse, row, third), where(is_real, new, 0.0))
-            inverse.hours_held[third, row] = bits(is_real)
-        norm = inverse.norms[row] = inverse.norms[row] + factor * (factor * pivot_norm - 2 * total(products))
-        inverse.steepness[row] = 1 / max(norm, LEAST_NORM)
-        column[row] = 0.0
+            write_third(values, row, where(is_real, new, 0.0))
+            hours_held[row] = bits(is_real)
+    pivot_norm = inverse.norms[pivot_row] = total(squares)
+    for index in range(len(rows)):
+        row = rows[index]
+        factor, product = column[row], total(read_third(products, index))
+        norm = inverse.norms[row] = inverse.norms[row] + factor * (factor * pivot_norm - 2 * product)
+        inverse.steepness[row], column[row] = 1 / max(norm, LEAST_NORM), 0.0
+        write_third(products, index, 0.0)
 
 
 @inner

@@ -47,7 +47,7 @@ class StartStore:
 def _seed(starts: Starts) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     # A run keeps one for each of its years, so they take the smallest type that will do.
     basis = starts.basis.astype(np.min_scalar_type(starts.basis.max(initial=0)))
-    return np.minimum(starts.kept, BASIS), basis, starts.at_upper
+    return np.minimum(starts.kept, BASIS), basis, starts.at_upper.copy()
 
 
 def _size(starts: Starts) -> int:
