@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from forecasts.charges import charges_of
+from forecasts.disk_cache import kept_on_disk
 from forecasts.hours import DAYS_PER_YEAR, HOURS_PER_DAY, HOURS_PER_YEAR, Floats, Hourly, Integers
 from forecasts.system.site import Site
 
@@ -162,12 +163,10 @@ def _peak_days(year: Floats, demand_indices: list[int]) -> list[int]:
 
 def _representatives(year: Floats, peak_days: list[int], count: int) -> Integers:
     """A peak day stands for itself; each Ward cluster of the others is stood for by its most central day."""
-    from scipy.cluster.hierarchy import ward
-
     features, representative_of = _features(year), np.arange(DAYS_PER_YEAR)
     ordinary = np.setdiff1d(representative_of, peak_days)
     cluster_of = np.arange(len(ordinary))
-    merges = ward(features[ordinary])[: len(ordinary) - (count - len(peak_days)), :2]
+    merges = _ward_merges(features[ordinary])[: len(ordinary) - (count - len(peak_days))]
     for merged, (first, second) in enumerate(merges, len(ordinary)):
         cluster_of[(cluster_of == first) | (cluster_of == second)] = merged
     for cluster in np.unique(cluster_of):
@@ -175,6 +174,14 @@ def _representatives(year: Floats, peak_days: list[int], count: int) -> Integers
         distance = ((features[members] - features[members].mean(axis=0)) ** 2).sum(axis=1)
         representative_of[members] = members[distance.argmin()]
     return representative_of
+
+
+@kept_on_disk
+def _ward_merges(features: Floats) -> Floats:
+    """The two clusters that each step joins. Each joined one takes the next number."""
+    from scipy.cluster.hierarchy import ward
+
+    return np.asarray(ward(features))[:, :2]
 
 
 def _with_yearly_totals(year: Floats, amounts: int, chosen: Integers, weights: Integers, is_peak: np.ndarray) -> Floats:

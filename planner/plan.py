@@ -107,7 +107,9 @@ class Plan:
         return self.proof_obstacle is None
 
 
-def plan_of(valuation: Valuation, units: Integers, gap: float, binding_limits: tuple[str, ...], in_detail: bool) -> Plan:
+def plan_of(
+    valuation: Valuation, units: Integers, gap: float, binding_limits: tuple[str, ...], in_detail: bool
+) -> Plan:
     stage = valuation.stage
     running_cost = valuation.running_cost_with_fixed_om(units)
     unreplaced_cost = valuation.running_cost_with_fixed_om(stage.without_replacements(units)) if in_detail else nan

@@ -25,7 +25,12 @@ class YearsLeft:
     """On the monitor's days. `later` is what each option goes on to cost after the scheduled review."""
 
     def __init__(
-        self, solver: StageSolver, stage: Stage, statistics: SolverStatistics, later: LaterCosts, starts: StartStore | None
+        self,
+        solver: StageSolver,
+        stage: Stage,
+        statistics: SolverStatistics,
+        later: LaterCosts,
+        starts: StartStore | None,
     ) -> None:
         # The undivided MILP has nothing to add here but time.
         solving = replace(solver.solving, method="benders") if solver.solving.method == "extensive" else solver.solving

@@ -62,7 +62,9 @@ class YearRun:
         # Peaks alone settle in a few sweeps, and a bill should be right to the cent.
         share = _SCHEDULE_SHARE_OF_GAP if days.are_exact else _SCHEDULE_SHARE_ON_FEW_DAYS
         tolerance = share * planning.gap if model.links and model.links.stores else 0.0
-        operator = Operator(dispatcher, SolverStatistics(), planning.stated_order, tolerance=tolerance, starts=StartStore(seeds))
+        operator = Operator(
+            dispatcher, SolverStatistics(), planning.stated_order, tolerance=tolerance, starts=StartStore(seeds)
+        )
 
         def under(shadow: Shadow) -> Outcome:
             return operator.outcomes([model], model.units, shadow)[0]

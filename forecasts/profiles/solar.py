@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forecasts.disk_cache import kept_on_disk
 from forecasts.errors import InputError, Problem
 from forecasts.hours import HOURS_PER_YEAR, Hourly
 from forecasts.readers import Weather
@@ -21,6 +22,7 @@ def default_tilt_deg(latitude: float) -> float:
     return float(np.clip(0.8 * abs(latitude), 10, 40))
 
 
+@kept_on_disk
 def plane_irradiance_kw_per_m2(
     weather: Weather, tilt_deg: float | None = None, azimuth_deg: float | None = None
 ) -> Hourly:
@@ -28,6 +30,7 @@ def plane_irradiance_kw_per_m2(
     return _plane_w_per_m2(weather, tilt_deg, azimuth_deg)[0] / 1000
 
 
+@kept_on_disk
 def pv_yield_kw_per_kwp(weather: Weather, tilt_deg: float | None = None, azimuth_deg: float | None = None) -> Hourly:
     """AC power by the PVWatts chain, for modules on racks: reflection, heat, system losses and the inverter."""
     from pvlib import inverter, pvsystem, temperature

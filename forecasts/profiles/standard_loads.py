@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from forecasts.disk_cache import kept_on_disk
 from forecasts.errors import InputError, Problem
 from forecasts.hours import DAYS_PER_YEAR, HOURS_PER_DAY, HOURS_PER_YEAR, Floats, Hourly, Integers
 from forecasts.profiles.public_holidays import with_holidays
@@ -99,6 +100,7 @@ def _electricity(name: str, weekdays: Integers, southern: bool) -> Hourly:
 
 
 @lru_cache(maxsize=14)
+@kept_on_disk
 def _bdew_electricity(homes: bool, year: int) -> Floats:
     """BDEW's 2025 profile of households (H25) or of businesses (G25), as [day, hour]."""
     import pandas as pd
@@ -109,6 +111,7 @@ def _bdew_electricity(homes: bool, year: int) -> Floats:
     return np.asarray(profile, dtype=float).reshape(DAYS_PER_YEAR, HOURS_PER_DAY, 4).mean(axis=2)
 
 
+@kept_on_disk
 def _heat(name: str, weekdays: Integers, temperature_c: Hourly) -> Hourly:
     """BDEW's gas profile: space heat and hot water."""
     import pandas as pd

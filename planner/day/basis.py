@@ -226,7 +226,9 @@ def follow_matrix(
         fingerprint = 0.0
         for term in range(model.first_term[flow], model.first_term[flow + 1]):
             at = np.uint32(term)
-            fingerprint += total(read(program.coefficient, at)) / (1.5 + 2 * model.term_balance[at] + model.term_lag[at])
+            fingerprint += total(read(program.coefficient, at)) / (
+                1.5 + 2 * model.term_balance[at] + model.term_lag[at]
+            )
         if fingerprint != inverse.fingerprints[flow]:
             inverse.fingerprints[flow] = fingerprint
             for column in range(HOURS * flow, HOURS * (flow + 1)):

@@ -28,7 +28,7 @@ from planner.day.basis import (
 from planner.day.inverse import Inverse, add_product, add_rows, mark, restore_values
 from planner.day.program import Program, check_and_tally, dual_value, find_residual, load
 from planner.day.simplex import FAILED, FEASIBILITY_TOLERANCE, repair
-from planner.day.starts import BASIS, INVERSE, NO_BASIS, Starts, copy, keep_start, take_start
+from planner.day.starts import BASIS, NO_BASIS, Starts, copy, keep_start, take_start
 from planner.day.vector import bits, read, where, write
 
 # A reduced cost below this is rounding, and its column stays at the bound where it is.

@@ -75,7 +75,9 @@ def _touch(scratch: Scratch, count: int, place: np.uint32, is_nonzero: bool) -> 
 
 
 @inner
-def _fill_pivot_row(model: DayArrays, program: Program, inverse: Inverse, scratch: Scratch, row: np.uint32, thirds: int) -> int:
+def _fill_pivot_row(
+    model: DayArrays, program: Program, inverse: Inverse, scratch: Scratch, row: np.uint32, thirds: int
+) -> int:
     """Returns how many thirds of flows it touches."""
     count = with_lag = 0
     for third in inverse.thirds[:thirds]:
@@ -157,13 +159,17 @@ def _choose_entering(
 
 
 @inner
-def _pivot(model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, row: np.uint32) -> bool:
+def _pivot(
+    model: DayArrays, program: Program, inverse: Inverse, vertex: Vertex, scratch: Scratch, row: np.uint32
+) -> bool:
     """Let the row's basic column leave for the bound that it has passed."""
     leaving, thirds = vertex.basis[row], gather(inverse, row)
     direction, bound = (-1.0, 0.0) if scratch.basic_x[row] < 0 else (1.0, scratch.basic_upper[row])
     touched = _fill_pivot_row(model, program, inverse, scratch, row, thirds)
     _find_ratios(model, vertex, scratch, touched, direction)
-    chosen, entry = _choose_entering(model, program, inverse, vertex, scratch, touched, abs(scratch.basic_x[row] - bound))
+    chosen, entry = _choose_entering(
+        model, program, inverse, vertex, scratch, touched, abs(scratch.basic_x[row] - bound)
+    )
     apply_moves(scratch)
     entering = np.uint32(max(chosen, 0))
     dual_step = vertex.reduced[entering] / entry if chosen >= 0 else 0.0

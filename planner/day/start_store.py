@@ -29,12 +29,12 @@ class StartStore:
         """Without the inverses, which take much memory."""
         return {shape: _seed(starts) for shape, starts in self._by_shape.items()}
 
-    def of(self, model: DayArrays, days: int, is_grid_down: bool = False) -> Starts:
-        """The least recently used makes room."""
+    def of(self, model: DayArrays, days: int, is_grid_down: bool = False, is_repeated: bool = False) -> Starts:
+        """Inverses are kept only for days whose solving `is_repeated`. The least recently used shape makes room."""
         shape = days, len(model.demand), len(model.limit), is_grid_down
         if (starts := self._by_shape.pop(shape, None)) is None:
             inverse_bytes = days * HOURS * len(model.demand) * THIRDS_PER_ROW * THIRD * 8
-            starts = new_starts(model, days, inverse_bytes <= _MOST_BYTES_OF_ONE_SHAPE)
+            starts = new_starts(model, days, is_repeated and inverse_bytes <= _MOST_BYTES_OF_ONE_SHAPE)
             if seed := self._given.get(shape):
                 starts.kept[:], starts.basis[:], starts.at_upper[:] = seed
             self._bytes += _size(starts)

@@ -74,7 +74,11 @@ def _operation(result: Callable[[int], Any], arity: int, build: Callable[..., An
         return result(lanes)(*operands), generate
 
     # Numba reads the number of arguments from the function itself.
-    typers = {1: lambda typing, a: typed(a), 2: lambda typing, a, b: typed(a, b), 3: lambda typing, a, b, c: typed(a, b, c)}
+    typers = {
+        1: lambda typing, a: typed(a),
+        2: lambda typing, a, b: typed(a, b),
+        3: lambda typing, a, b, c: typed(a, b, c),
+    }
     return intrinsic(typers[arity])
 
 
@@ -161,7 +165,9 @@ def _holds(array: Any, dtype: Any) -> bool:
 
 def _reader(lanes: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature.args, values, _values(lanes)), align=8, typ=_values(lanes))
+        return builder.load(
+            _address(context, builder, signature.args, values, _values(lanes)), align=8, typ=_values(lanes)
+        )
 
     return intrinsic(
         lambda typing, array, row: (_Vector(lanes)(array, row), generate) if _holds(array, types.float64) else None
@@ -175,7 +181,9 @@ def _writer(lanes: int) -> Any:
         return context.get_dummy_value()
 
     return intrinsic(
-        lambda typing, array, row, value: (types.none(array, row, value), generate) if _holds(array, types.float64) else None
+        lambda typing, array, row, value: (
+            (types.none(array, row, value), generate) if _holds(array, types.float64) else None
+        )
     )
 
 
@@ -183,8 +191,12 @@ def _bytes_with(typing: Any, array: Any, row: Any, mask: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         octets = ir.VectorType(ir.IntType(8), 64)
         wanted = context.cast(builder, values[2], signature.args[2], types.uint8)
-        masks = _shuffle(builder, builder.insert_element(ir.Constant(octets, None), wanted, ir.IntType(32)(0)), [0] * 64)
-        found = builder.and_(builder.load(_address(context, builder, signature.args, values, octets), align=1, typ=octets), masks)
+        masks = _shuffle(
+            builder, builder.insert_element(ir.Constant(octets, None), wanted, ir.IntType(32)(0)), [0] * 64
+        )
+        found = builder.and_(
+            builder.load(_address(context, builder, signature.args, values, octets), align=1, typ=octets), masks
+        )
         return builder.bitcast(builder.icmp_unsigned("!=", found, ir.Constant(octets, None)), ir.IntType(64))
 
     return (types.int64(array, row, mask), generate) if _holds(array, types.uint8) else None

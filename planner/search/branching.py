@@ -25,7 +25,11 @@ def best_split(choices: Choices, cuts: CutArrays, lower: Integers, upper: Intege
         for option in range(len(point)):
             units, whole = point[option], np.rint(point[option])
             if reason == 0:  # An install cost that is only partly paid.
-                gain = choices.install[option] * (lower[option] == 0 and units > WHOLE) * (1 - units / max(upper[option], 1))
+                gain = (
+                    choices.install[option]
+                    * (lower[option] == 0 and units > WHOLE)
+                    * (1 - units / max(upper[option], 1))
+                )
                 below = 0.0
             elif reason == 1:  # A fraction of a unit.
                 fraction, below = abs(units - whole), units

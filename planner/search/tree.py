@@ -14,7 +14,6 @@ from planner.search.compiled_master import Relaxed
 from planner.search.cuts import CutPool, running_bound
 
 
-
 class Master(Protocol):
     def relax(self, node: NodeBounds, rows: Floats, cutoff: float, tolerance: float) -> Relaxed:
         """Bound a node, within `tolerance` of the best bound that the cuts give, or stop on reaching `cutoff`."""

@@ -130,8 +130,7 @@ class Valuation:
         """What outages cost beyond the loss of their mean capacity. An expectation cut overrates by no more."""
         outcomes, intact = (self.operator.outcomes(self.models, units, intact_only=only) for only in (False, True))
         return sum(
-            discount
-            * max(0.0, outcome.objective - float(bound.mean_fleet_cut() @ np.append(units, 1)))
+            discount * max(0.0, outcome.objective - float(bound.mean_fleet_cut() @ np.append(units, 1)))
             for discount, outcome, bound in zip(self._discounts, outcomes, intact, strict=True)
         )
 

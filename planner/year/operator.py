@@ -227,7 +227,7 @@ class Operator:
             weights=weights,
             probe=self._for_cuts and not found,
             linked=found.layout.days(units, found.layout.places(found.vector), states) if found else None,
-            starts=self.starts.of(model.arrays, len(weights), is_grid_down),
+            starts=self.starts.of(model.arrays, len(weights), is_grid_down, self._for_cuts),
             is_grid_down=is_grid_down,
         )
 

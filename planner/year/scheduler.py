@@ -123,7 +123,7 @@ class Scheduler:
             probe=self._probe,
             linked=layout.days(units, places, states),
             state_weights=weights,
-            starts=self.starts.of(layout.model.arrays, layout.segments),
+            starts=self.starts.of(layout.model.arrays, layout.segments, is_repeated=True),
         )
         return self._dispatcher.solve([batch], self.statistics)[0]
 

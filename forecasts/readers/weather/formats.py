@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from forecasts.disk_cache import kept_on_disk
 from forecasts.hours import HOURS_PER_YEAR, Integers
 from forecasts.readers.faults import FileFault
 from forecasts.readers.tables.sheet import Sheet
@@ -121,6 +122,7 @@ def _zone(offset_hours: float) -> timezone:
     return timezone(timedelta(hours=offset_hours))
 
 
+@kept_on_disk
 def _epw(rows: Rows) -> WeatherSource:
     from pvlib.iotools import read_epw
 
@@ -166,6 +168,7 @@ def _minutes_within_hour(body: list[list[str]]) -> tuple[Integers, int]:
     return np.array(ranks, dtype=np.int64) * (60 // per_hour), len(counts)
 
 
+@kept_on_disk
 def _tmy3(rows: Rows) -> WeatherSource:
     from pvlib.iotools import read_tmy3
 
@@ -191,6 +194,7 @@ def _tmy3(rows: Rows) -> WeatherSource:
     return source
 
 
+@kept_on_disk
 def _nsrdb(rows: Rows) -> WeatherSource:
     from pvlib.iotools import read_nsrdb_psm4
 
@@ -208,6 +212,7 @@ def _nsrdb(rows: Rows) -> WeatherSource:
     )
 
 
+@kept_on_disk
 def _pvgis(rows: Rows) -> WeatherSource:
     from pvlib.iotools import read_pvgis_tmy
 

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from forecasts.disk_cache import kept_on_disk
 from forecasts.hours import HOURS_PER_DAY, HOURS_PER_YEAR, Hourly
 from forecasts.readers.faults import Remarks
 
@@ -16,6 +17,7 @@ _SUN_YEAR = 2026
 
 
 @lru_cache(maxsize=4)
+@kept_on_disk
 def sun_position(
     latitude: float, longitude: float, offset_hours: float | None, sun_minute: float
 ) -> tuple[Hourly, Hourly]:
