@@ -20,13 +20,15 @@ from planner.checked_plan import StageSolver
 from planner.errors import InfeasibleCap
 from planner.fleet.stage import Stage
 from planner.plan import Plan
-from planner.planner import Planner
+from planner.planner import YEARS_IN_ONE, Planner
 from planner.search.choices import Choices
 from planner.search.stage_choices import stage_choices
 from planner.search.valuation import Valuation
 from planner.statistics import SolverStatistics
 
 _MOST_FLEETS_PRICED, _HALVINGS = 4, 12
+# Of the change in running cost.
+_ROUGH_TOLERANCE = 0.03
 _TIE, _BOTH = 1e-8, (True, False)
 
 # The first step, its extra cost, and the share of the price at which it breaks even.
@@ -131,31 +133,54 @@ class Alternatives:
         (lower if is_forced_in else upper)[option] = is_forced_in
         bounded = self._valuation.choices = choices._replace(lower=lower, upper=upper)
         start = np.clip(start, lower, upper)
+        if self._rough and bounded.allows(start):
+            self._rough.choices = bounded._replace(unavailability=self._rough.choices.unavailability)
+            start = self._planner.search_from(self._rough, [start], prove=False).best
+            if self._stands_for_all_years(self._rough, start):
+                return start
         search = self._planner.search_from(
             self._valuation, [start] * bounded.allows(start), prove=not bounded.allows(start)
         )
         return search.best if search.best_cost < inf and bounded.allows(search.best) else None
 
+    @cached_property
+    def _rough(self) -> Valuation | None:
+        """A large case has many alternatives, so each is first sought on the middle year."""
+        stage = self._stage
+        is_worth_it = len(stage.window) > 1 and not is_small(stage) and not stage.is_capped
+        return self._valuation.thinned(YEARS_IN_ONE) if is_worth_it else None
+
+    def _stands_for_all_years(self, rough: Valuation, units: Integers) -> bool:
+        """Whether it tells rightly how much more the fleet costs to run than the best."""
+        choices, best = self._best_first_step
+        estimate = rough.running_cost(units) - rough.running_cost(best)
+        change = self._running_cost(units) - self._running_cost(best)
+        slack = max(self._stage.planning.gap * abs(self._cost(choices, best)), _ROUGH_TOLERANCE * abs(change))
+        return abs(estimate - change) <= slack
+
     def _cost(self, choices: Choices, units: Integers) -> float:
+        return choices.fixed_cost(units) + self._running_cost(units)
+
+    def _running_cost(self, units: Integers) -> float:
         if (key := units.tobytes()) not in self._running_costs:
             self._running_costs[key] = self._valuation.running_cost(units, strict=False)
-        return choices.fixed_cost(units) + self._running_costs[key]
+        return self._running_costs[key]
 
     def _break_even(self, name: str, units: Integers, best: Integers) -> float:
         """Dinkelbach's method: the price at which one fleet breaks even, then the best fleet at that price."""
         new, highest = self._stage.options_of[name][-1], nan
 
+        at = cache(lambda share: self._choices(self._repriced(name, share)))
+
         def pays(units: Integers, share: float) -> bool:
-            choices = self._choices(self._repriced(name, share))
+            choices = at(share)
             return _is_below(self._cost(choices, units), self._cost(choices, best))
 
         for _ in range(_MOST_FLEETS_PRICED):
             highest = float(np.fmax(highest, _highest_share(partial(pays, units))))
             if highest == 1:
                 break
-            better = self._best(
-                self._choices(self._repriced(name, 0.0 if isnan(highest) else highest)), units, new, True
-            )
+            better = self._best(at(0.0 if isnan(highest) else highest), units, new, True)
             if better is None or (better == units).all():
                 break
             units = better

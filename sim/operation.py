@@ -131,7 +131,7 @@ class YearRun:
             )
             for _, outcome in blend
         ]
-        shares, solved = [share for share, _ in blend], self.dispatcher.solve_in_turn(batches, SolverStatistics())
+        shares, solved = [share for share, _ in blend], self.dispatcher.solve(batches, SolverStatistics())
         flows = np.tensordot(shares, [part.hourly_flows for part in solved], axes=1)
         return flows, np.tensordot(shares, [part.hourly_prices for part in solved], axes=1)
 

@@ -1,12 +1,10 @@
 """Spreads scenarios over threads, by either method, and sums them in a fixed order."""
 
 import threading
-from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -20,18 +18,17 @@ from planner.day.program import FIRST_SLOPE, tally_width
 from planner.day.similarity import Answers, Workspace, new_workspace, solve_days
 from planner.day.simplex import FAILED
 from planner.day.starts import Starts, new_starts
+from planner.day.threads import Threads
 from planner.errors import SolverError
 from planner.statistics import SolverStatistics
 
 Engine = Literal["repair", "warm_highs", "cold_highs"]
 
-# A task takes nothing from the one before, so results do not depend on which thread takes it, or on how many there are.
-_DAYS_PER_TASK = 46
-_SCENARIOS_PER_TASK, _LEAST_SCENARIOS_TO_SHARE = 4000, 60
+# A job takes nothing from the one before, so results do not depend on which thread takes it, or on how many there are.
+_DAYS_PER_JOB = 46
+_SCENARIOS_PER_JOB, _LEAST_SCENARIOS_TO_SHARE = 4000, 40
 _SLIVER_UNITS = 1e-4
 _WORKSPACES_KEPT = 32
-# Answers are summed as they come, and only this many for each thread wait their turn. So memory stays level.
-_TASKS_AHEAD = 8
 
 _thread = threading.local()
 
@@ -64,7 +61,7 @@ class Batch:
     linked: LinkedDays | None = None
     # If given, each day's cost and slopes are kept: those of the first state, and the others' summed by these.
     state_weights: Floats | None = None
-    # By day, or by row of `linked`: where to start. Each is replaced by what is found. No two batches share a day.
+    # By day, or by row of `linked`: where to start. Each is replaced by what is found.
     starts: Starts | None = None
     # Whether the grid is down in every state. They are then solved from that outage, and not from the intact day.
     is_grid_down: bool = False
@@ -114,56 +111,31 @@ class Solved(NamedTuple):
 class Dispatcher:
     def __init__(self, engine: Engine = "repair", jobs: int = 1) -> None:
         self.engine = engine
-        self._threads = ThreadPoolExecutor(jobs) if jobs > 1 else None
-        self._most_waiting = _TASKS_AHEAD * jobs
+        self._threads = Threads(jobs)
         # Told how many scenarios of one call are solved, and how many there are.
         self.report: Callable[[int, int], None] = lambda solved, scenarios: None
 
     def close(self) -> None:
-        if self._threads:
-            self._threads.shutdown(cancel_futures=True)
+        self._threads.close()
 
     def solve(self, batches: Sequence[Batch], statistics: SolverStatistics) -> list[Solved]:
-        splits = [_split(batch) for batch in batches]
-        tasks = [(batch, days) for batch, split in zip(batches, splits, strict=True) for days in split]
+        """Batches that share their starts have the same days or none in common. They take each day in their order."""
+        sums, jobs = [_Sum(batch) for batch in batches], _jobs(batches)
+        solved, scenarios = 0, sum(np.count_nonzero(batch.weights) * len(batch.states) for batch in batches)
+
+        def work(job: _Job) -> list[tuple[Answers, int]]:
+            return [self._solve_task(batches[index], job.rows) for index in job.batches]
+
         with statistics.timing("scenarios"):
-            done = self._reported(tasks)
-            return [
-                _gather(batch, split, islice(done, len(split)), statistics)
-                for batch, split in zip(batches, splits, strict=True)
-            ]
+            for job, done in zip(jobs, self._threads.in_order(work, jobs), strict=True):
+                for index, (answers, fallbacks) in zip(job.batches, done, strict=True):
+                    sums[index].add(job.rows, answers, statistics)
+                    statistics.fallbacks += fallbacks
+                    solved += answers.pivots.size
+                self.report(solved, scenarios)
+            return [one.solved(statistics) for one in sums]
 
-    def solve_in_turn(self, batches: Sequence[Batch], statistics: SolverStatistics) -> list[Solved]:
-        """A batch that has the same starts as an earlier one waits for it."""
-        turns: dict[int, list[int]] = defaultdict(list)
-        for index, batch in enumerate(batches):
-            turns[sum(batch.starts is other.starts for other in batches[:index])].append(index)
-        solved: dict[int, Solved] = {}
-        for turn in turns.values():
-            solved.update(zip(turn, self.solve([batches[index] for index in turn], statistics), strict=True))
-        return [solved[index] for index in range(len(batches))]
-
-    def _reported(self, tasks: list[tuple[Batch, Integers]]) -> Iterator[tuple[Answers, int]]:
-        solved, scenarios = 0, sum(len(days) * len(batch.states) for batch, days in tasks)
-        for answers, fallbacks in self._in_order(tasks):
-            solved += answers.pivots.size
-            self.report(solved, scenarios)
-            yield answers, fallbacks
-
-    def _in_order(self, tasks: list[tuple[Batch, Integers]]) -> Iterator[tuple[Answers, int]]:
-        if not self._threads or len(tasks) < 2:
-            yield from map(self._solve_task, tasks)
-            return
-        waiting: deque[Future[tuple[Answers, int]]] = deque()
-        for task in tasks:
-            waiting.append(self._threads.submit(self._solve_task, task))
-            if len(waiting) == self._most_waiting:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-
-    def _solve_task(self, task: tuple[Batch, Integers]) -> tuple[Answers, int]:
-        batch, rows = task
+    def _solve_task(self, batch: Batch, rows: Integers) -> tuple[Answers, int]:
         arrays, (intact, sliver, states, by_day, mix) = batch.arrays or batch.model.arrays, batch.owners
         hourly_days = len(rows) if batch.keep_hourly else 0
         answers = Answers(
@@ -207,15 +179,28 @@ class Dispatcher:
                 answers.hourly_flows[index], answers.hourly_prices[index] = highs.x.ravel(), highs.duals.ravel()
 
 
-def _split(batch: Batch) -> list[Integers]:
-    """The batch's days, in order of likeness."""
-    (rows,) = batch.weights.nonzero()
-    if batch.linked:
-        rows = rows[batch.days(rows).argsort(kind="stable")]
-    per_task = max(4, min(_DAYS_PER_TASK, _SCENARIOS_PER_TASK // len(batch.states)))
-    if len(rows) * len(batch.states) >= _LEAST_SCENARIOS_TO_SHARE:
-        per_task = min(per_task, (len(rows) + 1) // 2)
-    return [rows[start : start + per_task] for start in range(0, len(rows), per_task)]
+class _Job(NamedTuple):
+    """Some days in order of likeness, solved for one batch after another."""
+
+    rows: Integers
+    batches: list[int]
+
+
+def _jobs(batches: Sequence[Batch]) -> list[_Job]:
+    chains: dict[Hashable, list[int]] = defaultdict(list)
+    for index, batch in enumerate(batches):
+        chains[(id(batch.starts), (batch.weights > 0).tobytes()) if batch.starts else index].append(index)
+    jobs = []
+    for chain in chains.values():
+        first, states = batches[chain[0]], sum(len(batches[index].states) for index in chain)
+        (rows,) = first.weights.nonzero()
+        if first.linked:
+            rows = rows[first.days(rows).argsort(kind="stable")]
+        days = max(4, min(_DAYS_PER_JOB, _SCENARIOS_PER_JOB // states))
+        if len(rows) * states >= _LEAST_SCENARIOS_TO_SHARE:
+            days = min(days, (len(rows) + 1) // 2)
+        jobs += [_Job(rows[start : start + days], chain) for start in range(0, len(rows), days)]
+    return jobs
 
 
 def _workspace(arrays: DayArrays) -> Workspace:
@@ -228,34 +213,37 @@ def _workspace(arrays: DayArrays) -> Workspace:
     return kept[shape]
 
 
-def _gather(
-    batch: Batch, split: list[Integers], tasks: Iterator[tuple[Answers, int]], statistics: SolverStatistics
-) -> Solved:
-    tallies = np.zeros((len(batch.states), tally_width(batch.model.arrays, batch.model.owners)))
-    hashes, flow_parts, price_parts, day_parts = set(), [], [], []
-    for answers, fallbacks in tasks:
-        tallies += answers.tallies
+class _Sum:
+    """A batch's answers, as they come."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+        self._tallies = np.zeros((len(batch.states), tally_width(batch.model.arrays, batch.model.owners)))
+        self._hashes: set[int] = set()
+        self._by_day: list[tuple[Integers, Floats, Floats, Floats]] = []
+
+    def add(self, rows: Integers, answers: Answers, statistics: SolverStatistics) -> None:
+        self._tallies += answers.tallies
         statistics.scenarios += answers.pivots.size
         statistics.without_pivot += answers.pivots.size - int(np.count_nonzero(answers.pivots))
         statistics.pivots += int(answers.pivots.sum())
-        statistics.fallbacks += fallbacks
-        hashes.update(answers.basis_hash.tolist())
-        flow_parts.append(answers.hourly_flows)
-        day_parts.append(answers.day_tallies)
-        price_parts.append(answers.hourly_prices)
-    if not batch.is_grid_down:
-        statistics.bases += len(hashes - {0})
-        statistics.years_solved += 1
-    if not batch.keep_hourly and batch.state_weights is None:
-        return Solved(tallies)
-    order = np.argsort(np.concatenate(split))
-    flows, prices = (
-        np.concatenate(parts)[order[: len(order) * batch.keep_hourly]] for parts in (flow_parts, price_parts)
-    )
-    arrays = batch.model.arrays
-    return Solved(
-        tallies,
-        flows.reshape(len(flows), len(arrays.limit), HOURS),
-        prices.reshape(len(prices), len(arrays.demand), HOURS),
-        np.concatenate(day_parts)[order],
-    )
+        self._hashes.update(answers.basis_hash.tolist())
+        if self._batch.keep_hourly or self._batch.state_weights is not None:
+            self._by_day.append((rows, answers.hourly_flows, answers.hourly_prices, answers.day_tallies))
+
+    def solved(self, statistics: SolverStatistics) -> Solved:
+        batch, arrays = self._batch, self._batch.model.arrays
+        if not batch.is_grid_down:
+            statistics.bases += len(self._hashes - {0})
+            statistics.years_solved += 1
+        if not self._by_day:
+            return Solved(self._tallies)
+        rows, flows, prices, day_tallies = map(np.concatenate, zip(*self._by_day, strict=True))
+        order = np.argsort(rows)
+        hourly = order[: len(order) * batch.keep_hourly]
+        return Solved(
+            self._tallies,
+            flows[hourly].reshape(len(hourly), len(arrays.limit), HOURS),
+            prices[hourly].reshape(len(hourly), len(arrays.demand), HOURS),
+            day_tallies[order],
+        )

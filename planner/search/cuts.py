@@ -30,20 +30,25 @@ class CutArrays(NamedTuple):
 
 class CutPool:
     def __init__(self) -> None:
-        self._groups: dict[tuple[int, Hashable], dict[bytes, Floats]] = {}
+        self._groups: dict[tuple[int, Hashable], Floats] = {}
+        self._seen: set[tuple[int, Hashable, bytes]] = set()
         self._arrays: CutArrays | None = None
 
     def add(self, year_index: int, group: Hashable, cuts: Floats) -> None:
-        stored = self._groups.setdefault((year_index, group), {})
-        for cut, key in zip(cuts, cuts.astype(np.float32), strict=True):
-            stored[key.tobytes()] = cut
-        self._arrays = None
+        new = []
+        for index, rounded in enumerate(cuts.astype(np.float32)):
+            if (key := (year_index, group, rounded.tobytes())) not in self._seen:
+                self._seen.add(key)
+                new.append(index)
+        if new:
+            stored = self._groups.get((year_index, group), cuts[:0])
+            self._groups[year_index, group], self._arrays = np.concatenate([stored, cuts[new]]), None
 
     @property
     def arrays(self) -> CutArrays:
         if self._arrays is None:
             keys = sorted(self._groups, key=lambda key: key[0])
-            by_cut = np.array([cut for key in keys for cut in self._groups[key].values()])
+            by_cut = np.concatenate([self._groups[key] for key in keys])
             starts = np.cumsum([0, *(len(self._groups[key]) for key in keys)])
             self._arrays = CutArrays(np.ascontiguousarray(by_cut.T), by_cut, starts, np.array([key[0] for key in keys]))
         return self._arrays

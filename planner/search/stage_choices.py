@@ -32,12 +32,13 @@ def unit_limits(stage: Stage) -> UnitLimits:
     floors: list[float] = []
     for name, options in stage.options_of.items():
         technology, least_units = stage.forecast.site.technologies[name], stage.least_units(name)
-        in_technology = np.bincount(options, minlength=size).astype(float)
-        lower[options] = np.maximum(0, least_units - (upper[options].sum() - upper[options]))
-        if lower[options].sum() < least_units:
-            rows.append(in_technology)
-            floors.append(least_units)
-        if upper[options].sum() > technology.max_units:
+        in_technology, most = np.bincount(options, minlength=size).astype(float), upper[options]
+        if least_units:
+            lower[options] = np.maximum(0, least_units - (most.sum() - most))
+            if lower[options].sum() < least_units:
+                rows.append(in_technology)
+                floors.append(least_units)
+        if most.sum() > technology.max_units:
             rows.append(-in_technology)
             floors.append(-technology.max_units)
     installs = [np.zeros(size)] * len(rows)
@@ -62,8 +63,9 @@ def stage_choices(stage: Stage, models: Sequence[DayModel], outage_order: int) -
     states = outage_states(upper, unavailability.max(axis=0) > 0, outage_order)
     order = int(states.sum(axis=1).max())
     members = np.full((len(states), order), -1)
-    for state, down in enumerate(states):
-        members[state, : down.sum()] = np.repeat(np.arange(size), down)
+    members[np.arange(order) < states.sum(axis=1)[:, None]] = np.repeat(
+        np.tile(np.arange(size), len(states)), states.ravel()
+    )
     retiring = costs.write_off + costs.surcharge
     return Choices(
         constant=float(retiring @ stage.owned),

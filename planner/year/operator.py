@@ -162,7 +162,7 @@ class Operator:
                     wanted = states[list(part.values())]
                     batches.append(self._batch(model, units, wanted, model.days.weights, shadow, None, is_grid_down))
                     destinations.append((known, part))
-        all_solved = self.dispatcher.solve_in_turn(batches, self.statistics)
+        all_solved = self.dispatcher.solve(batches, self.statistics)
         for (known, part), solved in zip(destinations, all_solved, strict=True):
             known.update(zip(part, solved.tallies, strict=True))
             self._kept_bytes += solved.tallies.nbytes
