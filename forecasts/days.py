@@ -146,11 +146,12 @@ def _features(days: Floats) -> Floats:
 
 def _order_of_likeness(features: Floats) -> Integers:
     """Each day is followed by the likest of the rest, whose basis then needs the fewest pivots."""
-    order, left = [0], np.arange(1, len(features))
-    while len(left):
-        nearest = ((features[left] - features[order[-1]]) ** 2).sum(axis=1).argmin()
-        order.append(left[nearest])
-        left = np.delete(left, nearest)
+    squares = (features**2).sum(axis=1)
+    # Rounded, so that days which are equally alike keep their order on every machine.
+    distances, order = (squares[:, None] + squares - 2 * features @ features.T).round(9), [0]
+    for _ in range(len(features) - 1):
+        distances[:, order[-1]] = np.inf
+        order.append(int(distances[order[-1]].argmin()))
     return np.array(order)
 
 

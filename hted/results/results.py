@@ -1,7 +1,9 @@
 """What a run or a study gives: a summary and pandas tables, which can be saved and loaded again."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -183,9 +185,17 @@ class Results:
         write_text(folder / SUMMARY, sealed(read_text(folder / SUMMARY)))
 
 
+# A report asks for each summary some fifty times.
+_LAST_READ: deque[tuple[object, Summary]] = deque(maxlen=6)
+
+
 def summary_of(results: Results) -> Summary:
-    """Read afresh each time, since the dict is the user's to change. Call it inside `blaming_edits`."""
-    return from_dict(results.summary)
+    """Read afresh whenever the dict has changed, since it is the user's to change. Call it inside `blaming_edits`."""
+    for values, summary in tuple(_LAST_READ):
+        if values == results.summary:
+            return summary
+    _LAST_READ.append((deepcopy(results.summary), summary := from_dict(results.summary)))
+    return summary
 
 
 def summaries_of(results: Results) -> list[Summary]:

@@ -1,7 +1,9 @@
 """What the workbook holds: the headline figures, a list of its sheets, and the tables."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ import pandas as pd
 from hted.results.registry import TABLES
 from hted.results.registry.column import Column, Unit
 from hted.results.registry.headlines import FIGURE_COLUMNS
+from hted.results.registry.runs import DISPATCH
 from hted.results.storage.workbook import Figure, Sheet, SheetColumn
 from hted.results.summary import Kind, Summary
 
@@ -33,9 +36,12 @@ def sheets_of(summary: Summary, tables: Tables, tables_by_run: Mapping[str, Tabl
     for name, ending, table in (one for one in shown if one[0] != _LEFT_OUT):
         declared = {column.name: column for column in TABLES[name].columns} if name in TABLES else {}
         title = name.replace("_", " ").capitalize().replace("Npv", "NPV").replace("Rtr", "RTR") + ending
+        if name == DISPATCH.name and len(table):
+            table, flows = _flows_side_by_side(table)
+            declared |= flows
         sheets.append(Sheet(title, [_column(table[key], declared.get(key), summary) for key in table]))
         meanings += [
-            (title, column.heading, str(key), _prose(declared[key].meaning) if key in declared else "")
+            (title, column.heading, *_name_and_meaning(key, declared))
             for key, column in zip(table, sheets[-1].columns, strict=True)
         ]
     return [
@@ -43,6 +49,19 @@ def sheets_of(summary: Summary, tables: Tables, tables_by_run: Mapping[str, Tabl
         *sheets,
         _listing("Columns", ("Sheet", "Heading", "Name in the CSV file", "Meaning"), meanings, has_filter=True),
     ]
+
+
+def _flows_side_by_side(dispatch: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Column]]:
+    """A row for each hour and a column for each flow, which is what a spreadsheet draws a chart from."""
+    flow, power = ["carrier", "name", "role"], DISPATCH["kw"]
+    hours = [key for key in dispatch if key not in (*flow, power.name)]
+    wide = dispatch.groupby([*hours, *flow], sort=False)[power.name].sum().unstack(flow, sort=False)
+    wide.columns = pd.Index([f"{carrier}: {name} ({role})" for carrier, name, role in wide.columns])
+    return wide.reset_index(), {label: replace(power, label=label) for label in wide}
+
+
+def _name_and_meaning(key: Hashable, declared: Mapping[Any, Column]) -> tuple[str, str]:
+    return (declared[key].name, _prose(declared[key].meaning)) if key in declared else (str(key), "")
 
 
 def _listing(name: str, header: tuple[str, ...], rows: list, has_filter: bool) -> Sheet:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -61,14 +62,18 @@ def _format_of_source(source: str) -> str:
 
 def read_format(sheet: Sheet, format: str) -> WeatherSource | None:
     """None where pvlib lacks the format or the file has strayed too far from it, so it must be read as any table."""
-    readers: dict[str, Callable[[Rows], WeatherSource]] = {"EPW": _epw, "TMY3": _tmy3, "NSRDB": _nsrdb, "PVGIS": _pvgis}
     try:
-        return readers[format](_as_published(sheet)) if format in readers else None
+        return _read_by_pvlib(json.dumps(sheet.rows), sheet.delimiter, format) if format in _READERS else None
     except _PVLIB_ERRORS as error:
         if format == "EPW":
             cause = str(error).partition("\n")[0][:100]
             raise FileFault(f"is a damaged EPW file ({cause}). Download it again.") from None
         return None
+
+
+@kept_on_disk
+def _read_by_pvlib(rows_as_json: str, delimiter: str | None, format: str) -> WeatherSource:
+    return _READERS[format](_as_published(json.loads(rows_as_json), delimiter))
 
 
 def read_pvgis_json(text: str) -> WeatherSource:
@@ -81,12 +86,10 @@ def read_pvgis_json(text: str) -> WeatherSource:
         raise FileFault("is JSON, of which only PVGIS's typical year is read. Download the weather as CSV.") from None
 
 
-def _as_published(sheet: Sheet) -> Rows:
+def _as_published(cells: list[list[str]], delimiter: str | None) -> Rows:
     """Undoes what a spreadsheet adds: blank rows, padding and decimal commas."""
-    rows = [
-        (number, row) for number, row in enumerate(sheet.rows, 1) if any(map(str.strip, row)) and row[0][:3] != "```"
-    ]
-    if sheet.delimiter != ",":
+    rows = [(number, row) for number, row in enumerate(cells, 1) if any(map(str.strip, row)) and row[0][:3] != "```"]
+    if delimiter != ",":
         rows = [(number, [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell) for cell in row]) for number, row in rows]
     return [(number, _trimmed(row)) for number, row in rows]
 
@@ -122,7 +125,6 @@ def _zone(offset_hours: float) -> timezone:
     return timezone(timedelta(hours=offset_hours))
 
 
-@kept_on_disk
 def _epw(rows: Rows) -> WeatherSource:
     from pvlib.iotools import read_epw
 
@@ -168,7 +170,6 @@ def _minutes_within_hour(body: list[list[str]]) -> tuple[Integers, int]:
     return np.array(ranks, dtype=np.int64) * (60 // per_hour), len(counts)
 
 
-@kept_on_disk
 def _tmy3(rows: Rows) -> WeatherSource:
     from pvlib.iotools import read_tmy3
 
@@ -194,7 +195,6 @@ def _tmy3(rows: Rows) -> WeatherSource:
     return source
 
 
-@kept_on_disk
 def _nsrdb(rows: Rows) -> WeatherSource:
     from pvlib.iotools import read_nsrdb_psm4
 
@@ -212,7 +212,6 @@ def _nsrdb(rows: Rows) -> WeatherSource:
     )
 
 
-@kept_on_disk
 def _pvgis(rows: Rows) -> WeatherSource:
     from pvlib.iotools import read_pvgis_tmy
 
@@ -231,3 +230,6 @@ def _from_pvgis(data: Any, site: dict[str, float], rows: Any) -> WeatherSource:
         longitude=site["longitude"],
         instant_after_minutes=None if offset_hours is None else 60 * offset_hours,
     )
+
+
+_READERS: dict[str, Callable[[Rows], WeatherSource]] = {"EPW": _epw, "TMY3": _tmy3, "NSRDB": _nsrdb, "PVGIS": _pvgis}
