@@ -125,11 +125,16 @@ def _ctrl_c_held_back() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def collect_garbage_seldom() -> None:
+    """For a process of our own, once its imports are done."""
+    gc.freeze()
+    gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
+
+
 def _start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.freeze()
-    gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
+    collect_garbage_seldom()
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -8,7 +8,7 @@ import sys
 from hted.process.interrupts import STOPPED, plain_ctrl_c
 
 # Python's own is 700, at which a short command keeps looking for garbage among its imports.
-_NEW_OBJECTS_PER_COLLECTION = 30_000
+_NEW_OBJECTS_PER_COLLECTION = 100_000
 
 
 def main() -> None:

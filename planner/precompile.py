@@ -45,6 +45,11 @@ def start_if_needed() -> "subprocess.Popen[bytes] | None":
         return None
 
 
-if __name__ == "__main__":
+def compile_searches() -> None:
+    """Or load them, where they are compiled already."""
     for compiled, types in signatures():
         compiled.compile(types)
+
+
+if __name__ == "__main__":
+    compile_searches()

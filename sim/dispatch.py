@@ -11,6 +11,7 @@ from forecasts.charges import charges_of
 from forecasts.days import select_days
 from forecasts.hours import DAYS_PER_YEAR, HOURS_PER_YEAR, Floats, Hourly, Integers
 from forecasts.system.site import Site
+from planner.checked_plan import StageSolver
 from planner.day.dispatcher import Dispatcher
 from planner.day.flows import Role, is_carrier
 from planner.fleet.cohort import Cohort, Fleet
@@ -78,12 +79,17 @@ def fleet_in(records: Iterable[FleetRecord], site: Site, year: int) -> Fleet:
     )
 
 
-def year_in_hours(project: Project, fleet_records: Iterable[FleetRecord], year: int) -> YearInHours:
+def year_in_hours(
+    project: Project, fleet_records: Iterable[FleetRecord], year: int, solver: StageSolver | None = None
+) -> YearInHours:
+    """A `solver` lends its days, and its threads if it has the default method."""
     site, forecast = project.site, forecast_known_in(year, project.site, project.events)
     fleet = fleet_in(fleet_records, site, year)
     planning = project.planning
     # Outages bear on the intact days only through a schedule, or the price of a cap on the expected emissions.
     if planning.storage_cycle == "day" and not charges_of(site.grid).tracks and year not in site.co2_cap_tonnes:
         planning = replace(planning, outage_order=0)
-    run = YearRun.solve(fleet, forecast, year, select_days(site), planning, Dispatcher())
+    days = solver.select_days() if solver else select_days(site)
+    dispatcher = solver.dispatcher if solver and solver.dispatcher.engine == "repair" else Dispatcher()
+    run = YearRun.solve(fleet, forecast, year, days, planning, dispatcher)
     return YearInHours(run, run.hourly()[0][run.model.calendar.segment_of_day])

@@ -28,7 +28,6 @@ from sim.dispatch import YearInHours, year_in_hours
 from sim.following import DaysByYear, follow_first_plan, known_at_start
 from sim.foresight import Foresight
 from sim.policies import HTED, POLICIES, Policy
-from sim.project import Project
 from sim.records import Run
 from sim.state import State
 
@@ -62,13 +61,13 @@ def plan(case: CaseSource, **options: Unpack[Options]) -> Results:
     --------
     >>> hted.plan("example", days=12)["decisions"]
     """
-    with session(case, options) as work:
+    with session(case, options, is_one_plan=True) as work:
         summary, tables = work.opening(Kind.PLAN, HTED())
         project, context = work.case.project, work.context
         events = known_at_start(project.events, project.site.years.start)
         record, days_in = follow_first_plan(State(context, HTED(), context.first_fleet(events), work.tell_unless_known))
         work.say("the baseline", False)
-        compared, first_year = against_baseline(context, record, events, days_in), _first_year(project, record)
+        compared, first_year = against_baseline(context, record, events, days_in), _first_year(work, record)
         summary = replace(
             summary,
             business_case=compared.figures,
@@ -176,7 +175,7 @@ def _run(work: Session, policy: Policy, failure_seed: int | None) -> _Finished:
     unused_policy = deepcopy(policy)
     record = simulation.run()
     summary, tables = work.opening(Kind.RUN, unused_policy)
-    figures, first_year, days = figures_of(record), _first_year(project, record), simulation.state.days
+    figures, first_year, days = figures_of(record), _first_year(work, record), simulation.state.days
     work.say("the baseline", False)
     compared = against_baseline(work.context, record, project.events, DaysByYear(days, days, project.site.years.stop))
     warnings = [
@@ -208,5 +207,6 @@ def _firm_part(run: Run) -> Run:
     )
 
 
-def _first_year(project: Project, run: Run) -> YearInHours:
-    return year_in_hours(project, run.fleet, project.site.years.start)
+def _first_year(work: Session, run: Run) -> YearInHours:
+    project = work.case.project
+    return year_in_hours(project, run.fleet, project.site.years.start, work.context.solver)

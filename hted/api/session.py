@@ -11,14 +11,16 @@ from time import monotonic
 import pandas as pd
 
 from experiments.sensitivity import watched_drivers
+from experiments.watch_helper import WatchHelper
 from forecasts.errors import InputError, Problem, raise_if_any
 from forecasts.system.site import Site
 from hted.api.arguments import collected_in, options_as_flags
 from hted.api.assembly import new_results, opening_summary
 from hted.api.narration import Progress, log_progress, log_warnings, shown_progress, tell_scenarios, tell_update
 from hted.api.options import CaseSource, Options, case_of, solving_of
-from hted.api.watching import FurtherTables, with_limits_to_watch
+from hted.api.watching import FurtherTables, Watch, with_limits_to_watch
 from hted.case import Case
+from hted.process.helper import helper_process
 from hted.process.interrupts import plain_ctrl_c
 from hted.results.registry.runs import DECISIONS, ROADMAP, WATCH
 from hted.results.registry.table import frames
@@ -30,11 +32,12 @@ from hted.results.summary import Kind, Summary
 from hted.results.tables import decision_rows
 from hted.results.watch_status import WatchStatus
 from planner import precompile
+from planner.ahead.search import has_few_fleets
 from sim.policies import Policy, checked_stage_years
 from sim.simulation import Simulation
 from sim.size import refuse_if_too_large, run_size
 from sim.solver_context import SolverContext
-from sim.state import Activity, State, Update
+from sim.state import Activity, Update
 
 _SECONDS_BEFORE_SAVING_PLAN = 10.0
 
@@ -46,8 +49,9 @@ class Session:
     out: Path | None
     say: Progress
     watch: bool = True
-    # By policy: the run one year in, from which `finish` finds the limits to watch.
-    _to_watch: dict[str, State] = field(default_factory=dict)
+    watch_helper: WatchHelper | None = None
+    # By policy: how `finish` finds the limits to watch.
+    _to_watch: dict[str, Watch] = field(default_factory=dict)
 
     def simulation(self, policy: Policy, failure_seed: int | None = None) -> Simulation:
         self.refuse_if_too_large(policy)
@@ -71,7 +75,10 @@ class Session:
         if watched_drivers(state):
             status = WatchStatus.UNFINISHED if self.watch else WatchStatus.SKIPPED
         if status is WatchStatus.UNFINISHED:
-            self._to_watch[policy.name] = state
+            self._to_watch[policy.name] = Watch(state)
+            if self.watch_helper:
+                self.watch_helper.begin(state)
+                self._to_watch[policy.name] = Watch(state, self.watch_helper.bands)
         tables = frames(
             {DECISIONS: decision_rows(state.stages, project), ROADMAP: roadmap_rows(state.stages[0]), WATCH: ()}
         )
@@ -136,6 +143,7 @@ def session(
     *,
     check: Callable[[Site], Iterable[Problem]] = lambda site: (),
     for_futures: bool = False,
+    is_one_plan: bool = False,
 ) -> Iterator[Session]:
     """Raises every mistake at once: the caller's `problems`, the options', the case's, and those `check` finds."""
     problems = list(problems)
@@ -158,10 +166,13 @@ def session(
             problems += check(case.project.site)
         raise_if_any(problems)
         say("preparing the solver", False)
-        if solving.jobs > 1 and (compiler := precompile.start_if_needed()):
+        watch = options.get("watch") is None or bool(options.get("watch"))
+        needs_helper = is_one_plan and watch and solving.jobs > 1 and not has_few_fleets(case.project.site)
+        process = stack.enter_context(helper_process(needs_helper))
+        # On the first run the helper shares the compiling too.
+        if solving.jobs > 1 and not process and (compiler := precompile.start_if_needed()):
             stack.callback(compiler.wait)
             stack.callback(compiler.kill)
         context = stack.enter_context(SolverContext(case.project, solving))
         context.dispatcher.report = partial(tell_scenarios, say)
-        watch = options.get("watch")
-        yield Session(case, context, None if out is None else Path(out), say, watch is None or bool(watch))
+        yield Session(case, context, None if out is None else Path(out), say, watch, process and WatchHelper(process))

@@ -1,12 +1,14 @@
 """Adding the limits to watch to results that are otherwise complete."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
-from experiments.sensitivity import watched_bands, watched_drivers
+from experiments.sensitivity import Band, Tell, watched_bands, watched_drivers
 from forecasts.errors import InputError
 from hted.api.narration import Progress, tell_move
 from hted.process.interrupts import plain_ctrl_c
@@ -21,27 +23,29 @@ from sim.state import State
 FurtherTables = Callable[[Progress], dict[str, pd.DataFrame]]
 
 
+class Watch(NamedTuple):
+    # A run one year in.
+    state: State
+    bands: Callable[[State, Tell], Iterator[Band]] = watched_bands
+
+
 def with_limits_to_watch(
-    results: Results, state_by_policy: Mapping[str, State], further: FurtherTables | None, say: Progress
+    results: Results, watch_by_policy: Mapping[str, Watch], further: FurtherTables | None, say: Progress
 ) -> Results:
-    """Each state is a run one year in. A search that fails leaves a warning, and the plan as it is."""
+    """A search that fails leaves a warning, and the plan as it is."""
     tables, warnings = {}, []
-    try:
-        with plain_ctrl_c():
-            for name, state in state_by_policy.items():
-                tables[name] = _watch_tables(name, state, say)
-            if further:
-                results = replace(results, tables={**results.tables, **further(say)})
-    except (SolverError, InputError, MemoryError) as error:
-        cause = "out of memory" if isinstance(error, MemoryError) else str(error).rstrip(".")
-        what = "limits to watch" if len(tables) < len(state_by_policy) else "alternatives to the plan"
-        warnings.append(f"The {what} were not found ({cause}). The plan is kept; --no-watch skips them.")
+    if further:
+        with _or_warning("alternatives to the plan", warnings):
+            results = replace(results, tables={**results.tables, **further(say)})
+    with _or_warning("limits to watch", warnings):
+        for name, watch in watch_by_policy.items():
+            tables[name] = _watch_tables(name, watch, say)
 
     def completed(part: Results) -> Results:
         summary, own = summary_of(part), dict(part.tables)
         if summary.policy in tables:
             summary, own = replace(summary, watch_status=WatchStatus.FOUND), own | tables[summary.policy]
-        elif summary.policy in state_by_policy:
+        elif summary.policy in watch_by_policy:
             summary = replace(summary, watch_status=WatchStatus.FAILED)
         if part is results or summary.watch_status is WatchStatus.FAILED:
             summary = summary.with_warnings(*warnings)
@@ -51,9 +55,19 @@ def with_limits_to_watch(
     return completed(results)
 
 
-def _watch_tables(policy_name: str, state: State, say: Progress) -> dict[str, pd.DataFrame]:
-    title, count, bands = f"{policy_name}: limits to watch", len(watched_drivers(state)), []
-    for band in watched_bands(state, partial(tell_move, say, title)):
+@contextmanager
+def _or_warning(what: str, warnings: list[str]) -> Iterator[None]:
+    try:
+        with plain_ctrl_c():
+            yield
+    except (SolverError, InputError, MemoryError) as error:
+        cause = "out of memory" if isinstance(error, MemoryError) else str(error).rstrip(".")
+        warnings.append(f"The {what} were not found ({cause}). The plan is kept; --no-watch skips them.")
+
+
+def _watch_tables(policy_name: str, watch: Watch, say: Progress) -> dict[str, pd.DataFrame]:
+    title, count, bands = f"{policy_name}: limits to watch", len(watched_drivers(watch.state)), []
+    for band in watch.bands(watch.state, partial(tell_move, say, title)):
         bands.append(band)
         say(f"{title}, {band.driver} done ({len(bands)} of {count})", True)
     return frames({WATCH: bands})

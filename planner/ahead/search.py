@@ -14,6 +14,7 @@ import numpy as np
 
 from forecasts.days import Days
 from forecasts.hours import Floats, Integers
+from forecasts.system.site import Site
 from planner.ahead.later_costs import LaterCosts, Worth, at_book_value, later_costs
 from planner.ahead.master import PathwayMaster
 from planner.ahead.pathways import Pathways
@@ -30,9 +31,12 @@ _MOST_PROPOSALS, _MOST_PROPOSALS_IF_LARGE, _MOST_PROPOSALS_IF_ROUGH, _MOST_ROLLS
 MOST_CHOICES_FOR_CUTS = 150
 
 
+def has_few_fleets(site: Site) -> bool:
+    return prod(entry.max_units - entry.min_units + 1 for entry in site.technologies.values()) <= MOST_FLEETS_IF_SMALL
+
+
 def is_small(stage: Stage) -> bool:
-    technologies = stage.forecast.site.technologies.values()
-    return prod(entry.max_units - entry.min_units + 1 for entry in technologies) <= MOST_FLEETS_IF_SMALL
+    return has_few_fleets(stage.forecast.site)
 
 
 def is_rough(stage: Stage) -> bool:
