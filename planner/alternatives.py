@@ -20,7 +20,7 @@ from planner.checked_plan import StageSolver
 from planner.errors import InfeasibleCap
 from planner.fleet.stage import Stage
 from planner.plan import Plan
-from planner.planner import YEARS_IN_ONE, Planner
+from planner.planner import Planner
 from planner.search.choices import Choices
 from planner.search.stage_choices import stage_choices
 from planner.search.valuation import Valuation
@@ -133,22 +133,16 @@ class Alternatives:
         (lower if is_forced_in else upper)[option] = is_forced_in
         bounded = self._valuation.choices = choices._replace(lower=lower, upper=upper)
         start = np.clip(start, lower, upper)
-        if self._rough and bounded.allows(start):
-            self._rough.choices = bounded._replace(unavailability=self._rough.choices.unavailability)
-            start = self._planner.search_from(self._rough, [start], prove=False).best
-            if self._stands_for_all_years(self._rough, start):
+        stage = self._stage
+        # A large case has many alternatives, so each is first sought on few years.
+        if len(stage.window) > 1 and not is_small(stage) and not stage.is_capped and bounded.allows(start):
+            start = self._planner.rough_best(self._valuation, [start])
+            if self._stands_for_all_years(self._valuation.rough, start):
                 return start
         search = self._planner.search_from(
             self._valuation, [start] * bounded.allows(start), prove=not bounded.allows(start)
         )
         return search.best if search.best_cost < inf and bounded.allows(search.best) else None
-
-    @cached_property
-    def _rough(self) -> Valuation | None:
-        """A large case has many alternatives, so each is first sought on the middle year."""
-        stage = self._stage
-        is_worth_it = len(stage.window) > 1 and not is_small(stage) and not stage.is_capped
-        return self._valuation.thinned(YEARS_IN_ONE) if is_worth_it else None
 
     def _stands_for_all_years(self, rough: Valuation, units: Integers) -> bool:
         """Whether it tells rightly how much more the fleet costs to run than the best."""

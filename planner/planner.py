@@ -19,9 +19,6 @@ from planner.year.operator import Operator
 
 Report = Callable[[Bounds], None]
 
-# A rough choice solves one year in so many.
-YEARS_IN_ONE = 5
-
 
 class Planner:
     """Plans on `days`. It first finds a start on fewer years, and on the `rough_days` if there are any."""
@@ -67,14 +64,14 @@ class Planner:
 
     def rough_choice(self, stage: Stage, statistics: SolverStatistics, days: Days | None = None) -> Integers:
         """Without proof, and without the caps: a few days cannot tell whether one is feasible."""
-        return self.rough_best(self.valuation(stage, SolverStatistics(seconds=statistics.seconds), days))
+        valuation = self.valuation(stage, SolverStatistics(seconds=statistics.seconds), days)
+        return self.rough_best(valuation, [stage.within_limits(stage.carrying_on())])
 
-    def rough_best(self, valuation: Valuation) -> Integers:
-        stage, statistics = valuation.stage, valuation.operator.statistics
-        # They are no iterations of the stage's own search.
+    def rough_best(self, valuation: Valuation, starts: Sequence[Integers]) -> Integers:
+        """On few of the years. Its iterations are not counted as those of the stage's own search."""
+        statistics = valuation.operator.statistics
         counts = statistics.iterations, statistics.n0_evaluations
-        start = stage.within_limits(stage.carrying_on())
-        best = self.search_from(valuation.thinned(YEARS_IN_ONE), [start], prove=False).best
+        best = self.search_from(valuation.rough, starts, prove=False).best
         statistics.iterations, statistics.n0_evaluations = counts
         return best
 
@@ -83,7 +80,7 @@ class Planner:
         if self._solving.method == "extensive" or (self._rough_days is None and len(stage.window) == 1):
             return stage.within_limits(stage.carrying_on())
         if self._rough_days is None:
-            return self.rough_best(valuation)
+            return self.rough_best(valuation, [stage.within_limits(stage.carrying_on())])
         return self.rough_choice(stage, valuation.operator.statistics, self._rough_days)
 
     def search_from(

@@ -16,6 +16,7 @@ from planner.year.outcome import UNPRICED, Outcome, Shadow
 
 # How many times the last shadow price a cut may use before rounding spoils it.
 _MOST_SHARPENING = 1000.0
+_YEARS_IN_ONE = 5
 
 
 class Valuation:
@@ -23,13 +24,13 @@ class Valuation:
         self.stage, self.operator = stage, operator
         self.models = [stage.day_model(stage.options, year, days) for year in stage.window]
         self._discounts = list(map(stage.discount, stage.window))
-        # Of a thinned one: that of all years, and by model its place there.
+        # Of a rough one: that of all years, and by model its place there.
         self._whole: tuple[Valuation, list[int]] | None = None
         # The master then knows of no states, and each cut is on the expected cost itself.
         self.has_expectation_cuts = operator.outage_order is None or self.models[0].links is not None
         self.has_outages = operator.outage_order != 0 and any(model.unavailability.any() for model in self.models)
         self.choices = stage_choices(stage, self.models, order_of_master(self.models, operator.outage_order))
-        self.cuts = CutPool()
+        self.cuts, self._rough_cuts = CutPool(), CutPool()
         # By the year's place in the window. Empty until a search is to honour the caps.
         self.cap_kg: dict[int, float] = {}
         self.most_lost_kwh: dict[int, float] = {}
@@ -37,14 +38,20 @@ class Valuation:
         self._price_that_met: dict[int, float] = {}
         self._latest_prices: dict[int, tuple[Shadow, float]] = {}
 
-    def thinned(self, years_in_one: int) -> "Valuation":
-        """A rough one, in which the middle one of so many years stands for them all. It passes its cuts on."""
-        spans = [range(len(self.models))[start:][:years_in_one] for start in range(0, len(self.models), years_in_one)]
-        places, rough = [span[len(span) // 2] for span in spans], copy(self)
+    @property
+    def rough(self) -> "Valuation":
+        """The same choices without CO2 caps, where the middle one of every few years stands for them all.
+
+        It passes its cuts on to this one.
+        """
+        years = range(len(self.models))
+        spans = [years[start : start + _YEARS_IN_ONE] for start in years[::_YEARS_IN_ONE]]
+        places = [span[len(span) // 2] for span in spans]
+        rough = copy(self)
         rough.models, rough._whole = [self.models[place] for place in places], (self, places)
         rough._discounts = [sum(self._discounts[place] for place in span) for span in spans]
         rough.choices = self.choices._replace(unavailability=self.choices.unavailability[places])
-        rough.cuts, rough.cap_kg, rough._latest_prices = CutPool(), {}, {}
+        rough.cuts, rough.cap_kg, rough._latest_prices = self._rough_cuts, {}, {}
         return rough
 
     @property
