@@ -45,7 +45,8 @@ class WatchHelper:
             yield from islice(watched_bands(state, tell), found, None)
 
     def _messages(self) -> Iterator[Band | dict[str, float]]:
-        with suppress(EOFError, OSError, pickle.UnpicklingError):
+        # A message that is cut short can raise any error.
+        with suppress(Exception):
             while self._process.stdout:
                 yield pickle.load(self._process.stdout)
 

@@ -145,7 +145,10 @@ def session(
     for_futures: bool = False,
     is_one_plan: bool = False,
 ) -> Iterator[Session]:
-    """Raises every mistake at once: the caller's `problems`, the options', the case's, and those `check` finds."""
+    """Raises every mistake at once: the caller's `problems`, the options', the case's, and those `check` finds.
+
+    Where the work `is_one_plan`, the monitor has done nothing yet, so a second process finds the same limits to watch.
+    """
     problems = list(problems)
     solving, out = solving_of(options, problems), options.get("out")
     with plain_ctrl_c() as stop_if_asked, options_as_flags(), ExitStack() as stack:
@@ -175,4 +178,6 @@ def session(
             stack.callback(compiler.kill)
         context = stack.enter_context(SolverContext(case.project, solving))
         context.dispatcher.report = partial(tell_scenarios, say)
-        yield Session(case, context, None if out is None else Path(out), say, watch, process and WatchHelper(process))
+        yield Session(
+            case, context, None if out is None else Path(out), say, watch, WatchHelper(process) if process else None
+        )

@@ -33,7 +33,8 @@ def with_limits_to_watch(
     results: Results, watch_by_policy: Mapping[str, Watch], further: FurtherTables | None, say: Progress
 ) -> Results:
     """A search that fails leaves a warning, and the plan as it is."""
-    tables, warnings = {}, []
+    tables = {}
+    warnings: list[str] = []
     if further:
         with _or_warning("alternatives to the plan", warnings):
             results = replace(results, tables={**results.tables, **further(say)})

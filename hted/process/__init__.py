@@ -1,1 +1,1 @@
-"""The process that runs a command: its output streams, its progress lines and Ctrl-C."""
+"""The process that runs a command: its output streams, its progress lines, Ctrl-C and its helper."""

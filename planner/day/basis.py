@@ -106,7 +106,7 @@ def solve_column(
         coefficient = factor * program.coefficient[np.uint32(term), hour]
         third, lane = np.uint32(source >> 3), np.uint32(source & 7)
         for word in range(len(scratch.column_bits)):
-            rest = holders(inverse, third, word, 1 << lane)
+            rest = holders(inverse, third, word, 1 << int(lane))
             scratch.column_bits[word] |= rest
             while rest:
                 row = np.uint32(64 * word + lowest_bit(rest))

@@ -121,7 +121,7 @@ class Dispatcher:
     def solve(self, batches: Sequence[Batch], statistics: SolverStatistics) -> list[Solved]:
         """Batches that share their starts have the same days or none in common. They take each day in their order."""
         sums, jobs = [_Sum(batch) for batch in batches], _jobs(batches)
-        solved, scenarios = 0, sum(np.count_nonzero(batch.weights) * len(batch.states) for batch in batches)
+        solved, scenarios = 0, sum(int(np.count_nonzero(batch.weights)) * len(batch.states) for batch in batches)
 
         def work(job: _Job) -> list[tuple[Answers, int]]:
             return [self._solve_task(batches[index], job.rows) for index in job.batches]

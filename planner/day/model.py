@@ -70,7 +70,7 @@ class DayModel:
         """Units by cohort as units by owner. Summed in one order, so that equal fleets give equal bits."""
         (owner, share), owners = self._owner_and_share, self.pooling.shape[1]
         if units.ndim == 1:
-            return np.bincount(owner, units * share, owners)
+            return np.bincount(owner, units * share, owners).astype(float, copy=False)
         places = owners * np.arange(len(units))[:, None] + owner
         pooled = np.bincount(places.ravel(), (units * share).ravel(), owners * len(units))
         return pooled.reshape(len(units), owners).astype(float, copy=False)

@@ -1,6 +1,6 @@
 """State similarity: each scenario tries a neighbour's basis (Eq. 40-42), and repairs it where the test fails.
 
-A day's neighbour is the same day as it was last solved, or else the one before it in order of likeness.
+A day's neighbour is the same day as it was last solved, in any year, or else the one before it in order of likeness.
 An outage's neighbour is its own day with all plant at work.
 """
 
@@ -71,8 +71,8 @@ def new_workspace(model: DayArrays) -> Workspace:
 
 @inner
 def _list_live_terms(model: DayArrays, scratch: Scratch, units: Floats, most: Floats) -> None:
-    for group in range(len(scratch.live_count)):
-        scratch.live_count[group] = 0
+    for index in range(len(scratch.live_count)):
+        scratch.live_count[index] = 0
     for term in range(len(model.term_flow)):
         flow, group = model.term_flow[term], np.uint32(2 * model.term_balance[term] + model.term_lag[term])
         if model.limit[flow] > 0 and (model.owner[flow] < 0 or units[model.owner[flow]] + most[model.owner[flow]] > 0):

@@ -90,13 +90,13 @@ def _fill_pivot_row(
             write_third(scratch.entries, place, read_third(scratch.entries, place) + entries)
             count = _touch(scratch, count, place, True)
     while with_lag:
-        balance = lowest_bit(with_lag)
+        lagged = lowest_bit(with_lag)
         for part in range(3):
-            write_third(scratch.weights, part, read_third(inverse.values, place_of(inverse, row, 3 * balance + part)))
+            write_third(scratch.weights, part, read_third(inverse.values, place_of(inverse, row, 3 * lagged + part)))
         later = next_hour(read(scratch.weights, 0))
         hours = bits(magnitude(later) > 0.0)
-        for index in range(scratch.live_count[2 * balance + 1]):
-            term = scratch.live_terms[np.uint32(2 * balance + 1), np.uint32(index)]
+        for index in range(scratch.live_count[2 * lagged + 1]):
+            term = scratch.live_terms[np.uint32(2 * lagged + 1), np.uint32(index)]
             flow = model.term_flow[term]
             write(scratch.entries, flow, read(scratch.entries, flow) + read(program.coefficient, term) * later)
             for part in range(3):

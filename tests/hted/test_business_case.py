@@ -107,6 +107,15 @@ def test_the_break_even_price_on_paper():
     assert alternatives({}).loc["pump", "break_even_capex"] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("last_year", "bought"), [(1, ["1 x pump", "1 x pump"]), (1.9, ["2 x pump", "1 x boiler; 1 x pump"])]
+)
+def test_a_large_case_finds_the_alternatives_that_a_last_year_unlike_the_middle_one_needs(last_year, bought):
+    large = {"technologies.boiler.max_units": 40, "technologies.pump.max_units": 40}
+    found = alternatives(large | {"demand.heat.trend": {2026: 1, 2029: 1, 2030: last_year}})
+    assert found["bought"].tolist() == bought
+
+
 LATER_TOO = {"format": 2, "planning.interval": 2, "finance.discount_rate": 0.05, "gas.price_trend": {"growth": 0.01}}
 
 

@@ -205,7 +205,8 @@ def test_a_solver_failure_names_stage_year_day_and_state(tmp_path, monkeypatch):
     heating({"technologies.boiler.forced_outage": 0.1, "technologies.boiler.min_units": 2}).save("case")
     ended = command("run", "case", "--method", "benders", "--out", "out")
     assert ended.status == 1
-    assert re.search(r"Error: stage of 2026, year 2026, day 1, .*boiler.* down.*'Unknown'", ended.err)
+    # The search begins on the middle year of the stage.
+    assert re.search(r"Error: stage of 2026, year 2028, day 1, .*boiler.* down.*'Unknown'", ended.err)
     assert not (tmp_path / "out").exists()
 
 

@@ -31,9 +31,18 @@ def test_it_holds_the_headlines_and_the_tables(plan, tmp_path):
     assert figures["Net present value (NPV), EUR discounted to 2026"] == pytest.approx(5 * (PUMP_YEAR - BOILER_YEAR))
     assert (book["Summary"]["B2"].value, book["Summary"]["B2"].data_type) == ("=1+1", "s")
     assert dict(zip(*list(book["Cash flow"].values)[:2], strict=True))["Energy bill, EUR"] == pytest.approx(GAS_BILL)
-    for name in plan.tables.keys() - {"timing"}:
+    for name in plan.tables.keys() - {"timing", "dispatch"}:
         sheet = book[name.replace("_", " ").capitalize()]
         assert (sheet.max_row - 1, sheet.max_column, sheet.freeze_panes) == (*plan[name].shape, "A2")
+
+
+def test_the_dispatch_has_a_row_for_each_hour_and_a_column_for_each_flow(plan, tmp_path):
+    plan.save(tmp_path / "out")
+    header, *hours = rows(tmp_path / "out/results.xlsx", "Dispatch")
+    shown = {(hour[2], heading): kw for hour in hours for heading, kw in zip(header[3:], hour[3:], strict=True)}
+    flows = plan["dispatch"].itertuples()
+    assert header[:3] == ["Year", "Season", "Hour"]
+    assert shown == pytest.approx({(f.hour_of_year, f"{f.carrier}: {f.name} ({f.role}), kW"): f.kw for f in flows})
 
 
 def test_the_runs_of_a_comparison_are_stacked(tmp_path):

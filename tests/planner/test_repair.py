@@ -1,7 +1,5 @@
 """Basis repair against HiGHS, on generated days."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -37,7 +35,7 @@ from tests.builders import (
 DAYS = 10
 
 
-def generated_model(seed, degenerate, scale=1.0):
+def generated_model(seed, degenerate, scale=1.0, year=START):
     """Degenerate days have round numbers throughout, so that ties and zeros abound."""
     random = np.random.default_rng(seed)
 
@@ -84,12 +82,12 @@ def generated_model(seed, degenerate, scale=1.0):
     )
     forecast = Forecast(of_site)
     cohorts = [
-        Cohort.bought(entry, year, 3, forecast)
+        Cohort.bought(entry, installed, 3, forecast)
         for entry in of_site.technologies.values()
-        for year in (START - 4, START)
+        for installed in (START - 4, START)
     ]
     units = np.append(random.integers(0, 3, len(cohorts)), 1)
-    return build_day_model(cohorts, forecast, START, select_days(of_site)), units
+    return build_day_model(cohorts, forecast, year, select_days(of_site)), units
 
 
 def solve(model, units, engine, jobs=1, order=1):
@@ -161,11 +159,12 @@ def test_days_that_start_where_they_last_ended_cost_what_highs_finds(seed, degen
     model, units = generated_model(seed, degenerate)
     statistics = SolverStatistics()
     operator = Operator(Dispatcher(), statistics, outage_order=1, for_cuts=True)
-    # A twin stands for another year, which takes the bases and not the inverses.
-    for step, year in enumerate((model, model, replace(model), model)):
+    # Wear changes the later year's matrix, and the days of another seed have other COPs.
+    later, other = generated_model(seed, degenerate, year=START + 5)[0], generated_model(seed + 1, degenerate)[0]
+    for step, year in enumerate((model, model, later, other, model)):
         fleet = np.append(np.clip(units + np.random.default_rng(step).integers(-1, 2, len(units)), 0, 3)[:-1], 1)
         costs = operator.outcomes([year], fleet)[0].tallies[:, COST]
-        assert costs == pytest.approx(solve(model, fleet, "warm_highs")[0][:, COST], rel=1e-8)
+        assert costs == pytest.approx(solve(year, fleet, "warm_highs")[0][:, COST], rel=1e-8)
     assert statistics.fallbacks <= 0.01 * statistics.scenarios
 
 
@@ -182,3 +181,13 @@ def test_the_same_day_again_takes_no_pivot(with_inverses):
         Dispatcher().solve([batch], statistics)
     assert (first.pivots > 0, again.pivots) == (True, 0)
     assert (INVERSE in starts.kept) == with_inverses
+
+
+def test_a_year_of_wear_takes_few_pivots_from_the_year_before():
+    (model, units), (later, _) = (generated_model(0, degenerate=False, year=year) for year in (START, START + 1))
+    statistics = SolverStatistics()
+    operator = Operator(Dispatcher(), statistics, outage_order=0, for_cuts=True)
+    operator.outcomes([model], units)
+    from_nothing = statistics.pivots
+    operator.outcomes([later], units)
+    assert statistics.pivots - from_nothing < 0.1 * from_nothing
