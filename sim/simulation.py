@@ -47,6 +47,7 @@ class Simulation:
         known = [event for event in known if event.year < self._years.stop]
         self._env.process(self._announce(event for event in known if not event.is_technology_shock))
         self._env.process(self._announce(event for event in known if event.is_technology_shock))
+        # A policy that keeps the default never plans early, and so needs no monitor.
         if getattr(policy.replans, "__func__", None) is not Policy.replans:
             self._env.process(self._monitor())
         self._clock = self._env.process(self._review_on_schedule())
