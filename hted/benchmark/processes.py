@@ -1,6 +1,7 @@
 """Whole processes, timed from start to exit. Needs a POSIX system."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -8,6 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+
+from forecasts.disk_cache import FOLDER_VARIABLE
 
 _STOPWATCH = Path(__file__).with_name("stopwatch.py")
 
@@ -30,13 +33,17 @@ class TimedRun(NamedTuple):
     planning_seconds: float
 
 
-def timed(*arguments: str | Path, most_seconds: float = 3600, source: Path | None = None) -> Timed:
+def timed(
+    *arguments: str | Path, most_seconds: float = 3600, source: Path | None = None, is_cached: bool = True
+) -> Timed:
     """Run Python with these arguments, on the hted in the folder `source` if one is given.
 
+    Unless it `is_cached`, it reads its case as if for the first time.
     Raises TimeoutError if it outlasts `most_seconds`.
     """
     command = [sys.executable, "-P", str(_STOPWATCH), str(most_seconds), *map(str, arguments)]
-    process = subprocess.run(command, capture_output=True, text=True, cwd=source)
+    environment = os.environ | ({} if is_cached else {FOLDER_VARIABLE: ""})
+    process = subprocess.run(command, capture_output=True, text=True, cwd=source, env=environment)
     if process.returncode:
         raise RuntimeError(f"{' '.join(command[4:])} failed:\n{process.stderr}")
     if (figures := json.loads(process.stdout)) is None:

@@ -14,10 +14,13 @@ from hted.benchmark.measurement import Measurement
 from hted.benchmark.processes import timed
 
 FIRST_RELEASE = "cbc2552"
+_FIRST_TIME = ", the first time"
 # How often each is timed on each side.
 COMMANDS = {
     "check example": 5,
+    f"check example{_FIRST_TIME}": 5,
     "plan example": 3,
+    f"plan example{_FIRST_TIME}": 1,
     "run example": 1,
     "montecarlo example --days 12 --runs 16": 1,
 }
@@ -30,10 +33,10 @@ def release_rows(release: str, commands: Mapping[str, int] = COMMANDS) -> Iterat
     with tempfile.TemporaryDirectory() as folder:
         earlier = Path(release).resolve() if Path(release, "hted").is_dir() else _checked_out(release, Path(folder))
         for source in (_ROOT, earlier):
-            # As an installation has them, and with Numba's work done.
+            # As an installation has them, and with Numba's work done and the cache filled.
             for package in _PACKAGES:
                 compileall.compile_dir(source / package, quiet=1)
-            _seconds(source, "run example --days 1 --set horizon.years=1")
+            _seconds(source, "run example --days 12 --set horizon.years=2")
         for command, repeats in commands.items():
             pairs = [(_seconds(_ROOT, command), _seconds(earlier, command)) for _ in range(repeats)]
             seconds, its_seconds = map(median, zip(*pairs, strict=True))
@@ -43,7 +46,8 @@ def release_rows(release: str, commands: Mapping[str, int] = COMMANDS) -> Iterat
 def _seconds(source: Path, command: str) -> float:
     with tempfile.TemporaryDirectory() as folder:
         out = [] if command.startswith("check") else ["--quiet", "--out", str(Path(folder, "results"))]
-        return timed("-m", "hted", *command.split(), *out, source=source).seconds
+        arguments = command.removesuffix(_FIRST_TIME).split()
+        return timed("-m", "hted", *arguments, *out, source=source, is_cached=_FIRST_TIME not in command).seconds
 
 
 def _checked_out(commit: str, folder: Path) -> Path:
