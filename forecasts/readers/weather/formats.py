@@ -28,6 +28,8 @@ _PVLIB_NAMES = {"ghi": "ghi", "dni": "dni", "dhi": "dhi", "temperature": "temp_a
 _EPW_MISSING = {"ghi": 9999, "dni": 9999, "dhi": 9999, "temperature": 99.9, "wind_speed": 999}
 _TMY3_MISSING = -9900
 _TMY3_COLUMN = re.compile(r"(Date|Time|GHI|DNI|DHI|Dry-bulb|Wspd) \(")
+_DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
+_THOUSANDS_POINTS = re.compile(r"-?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
 _EPW_FIELDS = 35
 # NSRDB takes its wind from the 2 m level of the MERRA-2 reanalysis.
 NSRDB_WIND_HEIGHT_M = 2.0
@@ -87,11 +89,19 @@ def read_pvgis_json(text: str) -> WeatherSource:
 
 
 def _as_published(cells: list[list[str]], delimiter: str | None) -> Rows:
-    """Undoes what a spreadsheet adds: blank rows, padding and decimal commas."""
+    """Undoes what a spreadsheet adds: blank rows, padding, decimal commas and points between thousands."""
     rows = [(number, row) for number, row in enumerate(cells, 1) if any(map(str.strip, row)) and row[0][:3] != "```"]
-    if delimiter != ",":
-        rows = [(number, [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell) for cell in row]) for number, row in rows]
+    if delimiter != "," and any(_DECIMAL_COMMA.fullmatch(cell) for _, row in rows for cell in row):
+        # The first two rows may hold a place in degrees, whose points are never marks of thousands.
+        rows = [(number, [_with_point(cell, place >= 2) for cell in row]) for place, (number, row) in enumerate(rows)]
     return [(number, _trimmed(row)) for number, row in rows]
+
+
+def _with_point(cell: str, may_mark_thousands: bool) -> str:
+    """A cell of a file that has decimal commas."""
+    if may_mark_thousands and _THOUSANDS_POINTS.fullmatch(cell):
+        cell = cell.replace(".", "")
+    return cell.replace(",", ".") if _DECIMAL_COMMA.fullmatch(cell) else cell
 
 
 def _trimmed(row: list[str]) -> list[str]:

@@ -225,3 +225,13 @@ def test_irradiance_read_on_the_hour_becomes_the_hours_mean(files, year, kind):
     weather = read(files.write(sam(year.assign(ghi=now), "NSRDB", 0) if kind == "NSRDB" else text))
     assert_allclose(weather.ghi, tent(year.index.hour + 0.5))
     assert weather.sun_minute == 30
+
+
+@pytest.mark.parametrize("marks", [{"decimal": ",", "thousands": "."}, {"decimal": ".", "thousands": ""}])
+def test_a_known_format_with_semicolons_reads_a_point_as_its_other_numbers_show(marks, year, tmp_path):
+    assert year["ghi"].max() > 1000
+    lines = epw(year.assign(ghi=[f"{ghi:_}" for ghi in year["ghi"]], wind_speed=1.125))
+    marked = str.maketrans({",": ";", ".": marks["decimal"], "_": marks["thousands"]})
+    (tmp_path / "year.epw").write_text("\n".join(lines).translate(marked))
+    weather = read(tmp_path / "year.epw")
+    assert (weather.ghi.max(), weather.wind_speed.max(), weather.latitude) == (year["ghi"].max(), 1.125, 36.1)
