@@ -2,18 +2,21 @@
 
 import gc
 import logging
+import os
 import signal
 import sys
 
 from hted.process.interrupts import STOPPED, plain_ctrl_c
 
 # Python's own is 700, at which a short command keeps looking for garbage among its imports.
-_NEW_OBJECTS_PER_COLLECTION = 100_000
+_NEW_OBJECTS_PER_COLLECTION = 300_000
 
 
 def main() -> None:
     # The command prints its own lines. A library that sets up the root logger must not have them printed twice.
     logging.getLogger("hted").propagate = False
+    # No matrix here is large, and OpenBLAS's idle threads spin on the cores that the solver needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
     try:
         try:
